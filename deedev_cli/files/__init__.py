@@ -1,0 +1,1 @@
+"""TOML, CSV and JSON, in and out: the only code that knows a format."""

@@ -1,0 +1,1 @@
+"""Frozen data and plain formulas. Knows no file format and no solver."""

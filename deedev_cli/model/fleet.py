@@ -1,0 +1,47 @@
+"""The fleet as the solver and the checker see it: cohorts laid on the periods of one day."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from deedev_cli.model.arrays import Flags, Floats
+from deedev_cli.model.wear import Wear
+
+Mode = Literal["smart", "fixed", "charge-only", "uncontrolled"]
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """Battery, charger and the owner's limits. Powers are on the grid side."""
+
+    battery_kwh: float
+    charge_kw: float
+    discharge_kw: float
+    charge_efficiency: float
+    discharge_efficiency: float
+    soc_min: float
+    soc_max: float
+    soc_departure: float
+    wear: Wear
+
+    @property
+    def wear_per_mwh(self) -> float:
+        return self.wear.price_per_mwh(self.battery_kwh)
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """One or more identical vehicles with one routine. Arrays hold one value a period, per vehicle.
+
+    The day is a cycle, and the SoC equals `soc_departure` as the 0-based `ready_period` starts.
+    In `fixed` mode the cohort discharges only where `peak` is set and charges only elsewhere.
+    In `uncontrolled` mode it charges at full power whenever it is plugged in below `soc_departure`.
+    """
+
+    name: str
+    vehicles: int
+    vehicle: Vehicle
+    mode: Mode
+    plugged: Flags
+    trip_kwh: Floats
+    peak: Flags
+    ready_period: int

@@ -1,0 +1,104 @@
+"""Results: points that trade the three objectives against one another, and what is proven about them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from deedev_cli.model.arrays import Floats
+from deedev_cli.model.schedule import Schedule
+
+Objective = Literal["cost", "emission", "revenue"]
+OBJECTIVES: tuple[Objective, ...] = ("cost", "emission", "revenue")
+
+# Multiplying (cost, emission, revenue) by these makes smaller better in all three.
+MINIMISING_SIGNS = np.array([1.0, 1.0, -1.0])
+
+# Called with a stage such as "compiling" or "searching", the work done and the total (0 if unknown).
+Progress = Callable[[str, int, int], None]
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    """The `Progress` of a caller who wants none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A schedule and its objectives. Only the exact solver fills the last three fields.
+
+    `abatement_price` is fuel cost per unit of emission avoided at this place on the front.
+    `gap` is the share by which a recovered schedule may miss the optimum of its own subproblem.
+    """
+
+    cost: float
+    emission: float
+    revenue: float
+    schedule: Schedule
+    marginal_cost_per_mwh: Floats | None = None
+    abatement_price: float | None = None
+    gap: float | None = None
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """No schedule is better than these. None where nothing is proven; `notes` then say why."""
+
+    cost: float | None = None
+    emission: float | None = None
+    revenue: float | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The feasible (cost, emission, revenue) rows that a search held after so many evaluations."""
+
+    evaluations: int
+    objectives: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    """Checked points, none of which dominates another. Never empty."""
+
+    algorithm: str
+    seed: int
+    evaluations: int
+    points: tuple[Point, ...]
+    bounds: Bounds
+    notes: tuple[str, ...] = ()
+    history: tuple[Snapshot, ...] = ()
+
+    @property
+    def compromise(self) -> int:
+        return best_compromise(objective_rows(self.points))
+
+    def best(self, objective: Objective) -> int:
+        """Index of the best point in one objective; ties go to the better in cost, then emission."""
+        minimised = objective_rows(self.points) * MINIMISING_SIGNS
+        return int(np.lexsort((*minimised.T[::-1], minimised[:, OBJECTIVES.index(objective)]))[0])
+
+
+def objective_rows(points: Sequence[Point]) -> Floats:
+    """One (cost, emission, revenue) row a point."""
+    return np.array([(point.cost, point.emission, point.revenue) for point in points]).reshape(-1, 3)
+
+
+def best_compromise(objectives: Floats) -> int:
+    """The row with the largest sum once each objective is scaled from 0 (worst) to 1 (best)."""
+    minimised = objectives * MINIMISING_SIGNS
+    spread = np.ptp(minimised, axis=0)
+    # An objective that varies only by rounding must not get a vote.
+    varies = spread > 1e-9 * np.abs(minimised).max(axis=0)
+    merit = (minimised.max(axis=0) - minimised)[:, varies] / spread[varies]
+    return int(np.argmax(merit.sum(axis=1)))
+
+
+def relative_gap(objective: Objective, value: float, bound: float | None) -> float | None:
+    """How far a value falls short of its bound, as a share of the bound. None without a bound."""
+    if bound is None:
+        return None
+    shortfall = max(bound - value if objective == "revenue" else value - bound, 0.0)
+    # A bound near zero would turn rounding into a huge share.
+    return shortfall / max(abs(bound), 1.0)

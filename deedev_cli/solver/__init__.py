@@ -1,0 +1,1 @@
+"""Finds schedules: the exact solver, the five searches and the valve-point search."""

@@ -1,0 +1,134 @@
+"""A scenario as the plain arrays that every solver works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deedev_cli.model.arrays import Floats, Ints
+from deedev_cli.model.fleet import Cohort
+from deedev_cli.model.scenario import Scenario
+
+
+class UnitArrays(NamedTuple):
+    """One value a unit. `initial_mw` is NaN where none is stated; `d` is zero without valve points."""
+
+    min_mw: Floats
+    max_mw: Floats
+    ramp_up_mw_per_h: Floats
+    ramp_down_mw_per_h: Floats
+    initial_mw: Floats
+    a: Floats
+    b: Floats
+    c: Floats
+    d: Floats
+    e: Floats
+    alpha: Floats
+    beta: Floats
+    gamma: Floats
+    zeta: Floats
+    phi: Floats
+
+
+class LossArrays(NamedTuple):
+    """`b_per_mw` is symmetric, and 0 × 0 without quadratic losses so that no N × N work is done."""
+
+    b_per_mw: Floats
+    b0: Floats
+    b00_mw: float
+
+
+class FleetArrays(NamedTuple):
+    """Per vehicle. The last four are [period, cohort], with plugging and mode already applied."""
+
+    vehicles: Floats
+    charge_efficiency: Floats
+    discharge_efficiency: Floats
+    wear_per_mwh: Floats
+    min_kwh: Floats
+    max_kwh: Floats
+    ready_kwh: Floats
+    ready_period: Ints
+    trip_kwh: Floats
+    min_charge_kw: Floats
+    max_charge_kw: Floats
+    max_discharge_kw: Floats
+
+
+def unit_arrays(scenario: Scenario) -> UnitArrays:
+    rows = [
+        (
+            *(unit.min_mw, unit.max_mw, unit.ramp_up_mw_per_h, unit.ramp_down_mw_per_h),
+            np.nan if unit.initial_mw is None else unit.initial_mw,
+            *(unit.cost.a, unit.cost.b, unit.cost.c, unit.cost.d * scenario.valve_points, unit.cost.e),
+            *(unit.emission.alpha, unit.emission.beta, unit.emission.gamma),
+            *(unit.emission.zeta, unit.emission.phi),
+        )
+        for unit in scenario.units
+    ]
+    return UnitArrays(*np.array(rows, dtype=float).T.copy())
+
+
+def loss_arrays(scenario: Scenario) -> LossArrays:
+    losses = scenario.losses
+    if losses is None:
+        return LossArrays(np.zeros((0, 0)), np.zeros(len(scenario.units)), 0.0)
+    b = losses.b_per_mw
+    symmetric = np.zeros((0, 0)) if b is None or not b.any() else np.ascontiguousarray((b + b.T) / 2)
+    return LossArrays(symmetric, np.array(losses.b0, dtype=float), float(losses.b00_mw))
+
+
+def available_renewable_mw(scenario: Scenario) -> Floats:
+    """[period, renewable]."""
+    return _by_period([source.available_mw for source in scenario.renewables], scenario)
+
+
+def fleet_arrays(scenario: Scenario) -> FleetArrays:
+    cohorts = scenario.cohorts
+    vehicles = [cohort.vehicle for cohort in cohorts]
+    battery_kwh = np.array([vehicle.battery_kwh for vehicle in vehicles], dtype=float)
+    limits = [_power_limits_kw(cohort, scenario.day.step_h) for cohort in cohorts]
+    return FleetArrays(
+        vehicles=np.array([cohort.vehicles for cohort in cohorts], dtype=float),
+        charge_efficiency=np.array([vehicle.charge_efficiency for vehicle in vehicles], dtype=float),
+        discharge_efficiency=np.array([vehicle.discharge_efficiency for vehicle in vehicles], dtype=float),
+        wear_per_mwh=np.array([vehicle.wear_per_mwh for vehicle in vehicles], dtype=float),
+        min_kwh=battery_kwh * [vehicle.soc_min for vehicle in vehicles],
+        max_kwh=battery_kwh * [vehicle.soc_max for vehicle in vehicles],
+        ready_kwh=battery_kwh * [vehicle.soc_departure for vehicle in vehicles],
+        ready_period=np.array([cohort.ready_period for cohort in cohorts], dtype=np.int64),
+        trip_kwh=_by_period([cohort.trip_kwh for cohort in cohorts], scenario),
+        min_charge_kw=_by_period([limit[0] for limit in limits], scenario),
+        max_charge_kw=_by_period([limit[1] for limit in limits], scenario),
+        max_discharge_kw=_by_period([limit[2] for limit in limits], scenario),
+    )
+
+
+def _by_period(columns: list[Floats], scenario: Scenario) -> Floats:
+    return np.array(columns, dtype=float).reshape(len(columns), scenario.day.periods).T.copy()
+
+
+def _power_limits_kw(cohort: Cohort, step_h: float) -> tuple[Floats, Floats, Floats]:
+    """Least charge, most charge and most discharge in each period."""
+    none = np.zeros(len(cohort.plugged))
+    charge_kw = cohort.plugged * float(cohort.vehicle.charge_kw)
+    discharge_kw = cohort.plugged * float(cohort.vehicle.discharge_kw)
+    if cohort.mode == "uncontrolled":
+        forced_kw = _uncontrolled_kw(cohort, step_h)
+        return forced_kw, forced_kw, none
+    if cohort.mode == "charge-only":
+        return none, charge_kw, none
+    if cohort.mode == "fixed":
+        return none, charge_kw * ~cohort.peak, discharge_kw * cohort.peak
+    return none, charge_kw, discharge_kw
+
+
+def _uncontrolled_kw(cohort: Cohort, step_h: float) -> Floats:
+    kwh_per_kw = cohort.vehicle.charge_efficiency * step_h
+    charge_kw = np.zeros(len(cohort.plugged))
+    missing_kwh = 0.0
+    for period in np.roll(np.arange(len(charge_kw)), -cohort.ready_period):
+        missing_kwh += cohort.trip_kwh[period]
+        if cohort.plugged[period]:
+            charge_kw[period] = min(cohort.vehicle.charge_kw, max(missing_kwh, 0.0) / kwh_per_kw)
+            missing_kwh -= charge_kw[period] * kwh_per_kw
+    return charge_kw

@@ -1,0 +1,1 @@
+"""Sequential quadratic programming: the true front, proven bounds and diagnoses."""

@@ -1,0 +1,1 @@
+"""The five evolutionary algorithms and what they share, compiled with numba."""

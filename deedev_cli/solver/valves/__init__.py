@@ -1,0 +1,1 @@
+"""A local search for costs with valve points."""
