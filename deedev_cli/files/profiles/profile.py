@@ -1,0 +1,16 @@
+"""One day of load, price or available power, at the step it came in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from deedev_cli.model.arrays import Floats
+from deedev_cli.model.day import Day
+
+
+@dataclass(frozen=True)
+class Profile:
+    values: Floats  # MW, or price per MWh
+    day: Day | None  # None for values without times, such as a bare column
+    description: str  # what was read: file, column, day, step, unit, conversions
+    currency: str | None = None
