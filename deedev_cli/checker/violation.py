@@ -1,0 +1,45 @@
+"""A broken constraint, and how one is found in a table of values."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from deedev_cli.model.arrays import Floats
+
+Constraint = Literal[
+    "unit-limit", "ramp", "balance", "reserve-up", "reserve-down", "ev-power", "ev-energy", "ev-mode"
+]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """`period` counts from 1. `quantity` says what `value` and `limit` measure, with its unit."""
+
+    constraint: Constraint
+    period: int
+    subject: str
+    value: float
+    limit: float
+    quantity: str
+
+
+def outside(
+    constraint: Constraint,
+    quantity: str,
+    subjects: Sequence[str],
+    values: Floats,
+    least: Floats | float,
+    most: Floats | float,
+    tolerance: Floats | float,
+) -> Iterator[Violation]:
+    """The values, one row a period and one column a subject, that are out of range or not a number."""
+    inside = (values >= least - tolerance) & (values <= most + tolerance)
+    if inside.all():
+        return
+    limits = np.where((values > most) | np.isneginf(least), most, least)
+    values, limits = values.reshape(-1, len(subjects)), limits.reshape(-1, len(subjects))
+    for period, column in np.argwhere(~inside.reshape(values.shape)).tolist():
+        value, limit = float(values[period, column]), float(limits[period, column])
+        yield Violation(constraint, period + 1, subjects[column], value, limit, quantity)

@@ -1,0 +1,16 @@
+"""The flags that say where results go, declared once."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+PANEL = "Output"
+
+Out = Annotated[
+    Path, typer.Option("--out", metavar="DIR", help="Folder for the results.", rich_help_panel=PANEL)
+]
+AsJson = Annotated[
+    bool, typer.Option("--json", help="Print the summary as one JSON object.", rich_help_panel=PANEL)
+]
+Plot = Annotated[bool, typer.Option("--plot", help="Also draw the results.", rich_help_panel=PANEL)]

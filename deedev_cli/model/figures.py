@@ -1,0 +1,128 @@
+"""What a schedule means for owners and for the grid, as plain functions of scenario and schedule.
+
+Money is in the scenario's currency. Figures by cohort need a schedule with `cohort_kw`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from deedev_cli.model.arrays import Floats
+from deedev_cli.model.scenario import Scenario
+from deedev_cli.model.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class RevenueSplit:
+    """The terms of equation 8. `full_cost_wear` prices the same discharge at the battery's full cost."""
+
+    sales: float
+    purchases: float
+    wear: float
+    full_cost_wear: float
+
+    @property
+    def revenue(self) -> float:
+        return self.sales - self.purchases - self.wear
+
+    @property
+    def full_cost_revenue(self) -> float:
+        return self.sales - self.purchases - self.full_cost_wear
+
+
+@dataclass(frozen=True)
+class LoadShape:
+    """The highest and the lowest load of the day, without and with the fleet."""
+
+    peak_before_mw: float
+    peak_after_mw: float
+    valley_before_mw: float
+    valley_after_mw: float
+
+    @property
+    def peak_reduction_mw(self) -> float:
+        return self.peak_before_mw - self.peak_after_mw
+
+
+def revenue_split(scenario: Scenario, schedule: Schedule) -> RevenueSplit:
+    step_h = scenario.day.step_h
+    vehicles = [cohort.vehicle for cohort in scenario.cohorts]
+    discharge_mwh = np.maximum(cohort_mw(scenario, schedule), 0.0).sum(axis=0) * step_h
+    return RevenueSplit(
+        sales=float(scenario.price_per_mwh @ schedule.ev_discharge_mw * step_h),
+        purchases=float(scenario.price_per_mwh @ schedule.ev_charge_mw * step_h),
+        wear=float(discharge_mwh @ [vehicle.wear_per_mwh for vehicle in vehicles]),
+        full_cost_wear=float(discharge_mwh @ [vehicle.wear.full_cost_per_mwh for vehicle in vehicles]),
+    )
+
+
+def driving_wear(scenario: Scenario) -> float:
+    """Trip energy at the wear price. It is no part of the revenue."""
+    return float(sum(c.vehicles * c.trip_kwh.sum() / 1000 * c.vehicle.wear_per_mwh for c in scenario.cohorts))
+
+
+def fed_back_mwh(scenario: Scenario, schedule: Schedule) -> float:
+    return float(schedule.ev_discharge_mw.sum() * scenario.day.step_h)
+
+
+def bought_mwh(scenario: Scenario, schedule: Schedule) -> float:
+    return float(schedule.ev_charge_mw.sum() * scenario.day.step_h)
+
+
+def net_load_mw(scenario: Scenario, schedule: Schedule) -> Floats:
+    """The load with the fleet's charging added and its discharge taken off."""
+    return scenario.load_mw + schedule.ev_charge_mw - schedule.ev_discharge_mw
+
+
+def load_shape(scenario: Scenario, schedule: Schedule) -> LoadShape:
+    before, after = scenario.load_mw, net_load_mw(scenario, schedule)
+    return LoadShape(float(before.max()), float(after.max()), float(before.min()), float(after.min()))
+
+
+def loss_mw(scenario: Scenario, schedule: Schedule) -> Floats:
+    """Equation 19, for each period."""
+    losses, unit_mw = scenario.losses, schedule.unit_mw
+    if losses is None:
+        return np.zeros(scenario.day.periods)
+    linear_mw = unit_mw @ losses.b0 + losses.b00_mw
+    if losses.b_per_mw is None:
+        return linear_mw
+    return linear_mw + (unit_mw @ losses.b_per_mw * unit_mw).sum(axis=1)
+
+
+def curtailed_mwh(scenario: Scenario, schedule: Schedule) -> Floats:
+    """Energy that was available and not used, for each renewable."""
+    available_mw = np.array([source.available_mw.sum() for source in scenario.renewables])
+    return np.maximum(available_mw - schedule.renewable_mw.sum(axis=0), 0.0) * scenario.day.step_h
+
+
+def cohort_kw(scenario: Scenario, schedule: Schedule) -> Floats:
+    """Power per vehicle, one row a period and one column a cohort; + is discharge."""
+    if not scenario.cohorts:
+        return np.zeros((scenario.day.periods, 0))
+    if schedule.cohort_kw is None:
+        raise ValueError("this schedule gives only the fleet's totals, not the power of each cohort")
+    return schedule.cohort_kw
+
+
+def cohort_mw(scenario: Scenario, schedule: Schedule) -> Floats:
+    """Like `cohort_kw`, for all the vehicles of each cohort together."""
+    return cohort_kw(scenario, schedule) * [cohort.vehicles / 1000 for cohort in scenario.cohorts]
+
+
+def cohort_soc(scenario: Scenario, schedule: Schedule) -> Floats:
+    """State of charge, as a fraction, at the end of each period: one column a cohort."""
+    power_kw = cohort_kw(scenario, schedule)
+    soc = np.empty(power_kw.shape)
+    for column, cohort in enumerate(scenario.cohorts):
+        vehicle, kw = cohort.vehicle, power_kw[:, column]
+        drawn_kw = np.where(kw > 0, kw / vehicle.discharge_efficiency, kw * vehicle.charge_efficiency)
+        used_kwh = np.roll(drawn_kw * scenario.day.step_h + cohort.trip_kwh, -cohort.ready_period).cumsum()
+        soc[:, column] = np.roll(vehicle.soc_departure - used_kwh / vehicle.battery_kwh, cohort.ready_period)
+    return soc
+
+
+def fleet_soc(scenario: Scenario, schedule: Schedule) -> Floats:
+    """The whole fleet's stored energy as a fraction of its capacity, at the end of each period."""
+    capacity_kwh = np.array([cohort.vehicles * cohort.vehicle.battery_kwh for cohort in scenario.cohorts])
+    return cohort_soc(scenario, schedule) @ (capacity_kwh / capacity_kwh.sum())

@@ -1,0 +1,73 @@
+"""Progress on standard error: a bar on a terminal, and otherwise a few plain lines."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+
+from deedev_cli.views.console import console, tell
+
+if TYPE_CHECKING:
+    from deedev_cli.model.front import Progress
+
+_SECONDS_BETWEEN_LINES = 10.0
+_EXPLAINED = {"compiling": "compiling (first run only)"}
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Yields a `Progress` that shows the stage, the share done and the time left."""
+    screen = console(stderr=True)
+    if screen.is_terminal and screen.file.isatty() and not screen.is_dumb_terminal:
+        with _animated(screen) as progress:
+            yield progress
+    else:
+        yield _Lines()
+
+
+@contextmanager
+def _animated(screen: Console) -> Iterator[Progress]:
+    from rich import progress as bars
+
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeRemainingColumn(),
+    )
+    with bars.Progress(*columns, console=screen, transient=True, redirect_stdout=False) as bar:
+
+        def report(stage: str, done: int, total: int) -> None:
+            description = _EXPLAINED.get(stage, stage)
+            if not bar.tasks or bar.tasks[0].description != description:
+                for task in bar.task_ids:
+                    bar.remove_task(task)
+                bar.add_task(description, total=total or None, completed=done)
+            bar.update(bar.task_ids[0], completed=done, total=total or None)
+
+        yield report
+
+
+class _Lines:
+    """For logs: a line as each stage starts, and one now and then while it lasts."""
+
+    def __init__(self) -> None:
+        self._stage = ""
+        self._started = self._last_line = 0.0
+        self._done_at_start = 0
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        now = time.monotonic()
+        if stage != self._stage:
+            self._stage, self._done_at_start = stage, done
+            self._started = self._last_line = now
+            tell(_EXPLAINED.get(stage, stage))
+        elif now - self._last_line >= _SECONDS_BETWEEN_LINES and self._done_at_start < done < total:
+            self._last_line = now
+            left_s = (now - self._started) * (total - done) / (done - self._done_at_start)
+            tell(f"{stage}: {done:,} of {total:,}, about {timedelta(seconds=round(left_s))} left")
