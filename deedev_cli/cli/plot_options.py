@@ -1,0 +1,23 @@
+"""`--plot`, declared once for every command that writes a result."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+PlotFormat = Literal["png", "svg", "pdf"]
+
+PlotOption = Annotated[
+    bool,
+    typer.Option("--plot", help="Also draw the figures, as `deedev plot` does.", rich_help_panel="Output"),
+]
+PlotFormatOption = Annotated[
+    PlotFormat, typer.Option("--plot-format", help="File type of those figures.", rich_help_panel="Output")
+]
+
+
+def plot_result(path: Path, plot_format: PlotFormat) -> list[Path]:
+    """Draws a result file's figures beside it, and returns their paths."""
+    from deedev_cli.views.plots.catalogue import plot_file
+
+    return plot_file(path, path.parent, [plot_format])

@@ -1,0 +1,168 @@
+"""What `compare` and `sweep` find. None stands for a figure that no feasible run gave."""
+
+from dataclasses import dataclass
+
+from deedev_cli.model.front import Bounds
+
+# Cost, emission and revenue of one schedule.
+Triple = tuple[float, float, float]
+
+# What runs are compared by, and whether more of it is better.
+MEASURES = {
+    "best_cost": False,
+    "best_emission": False,
+    "best_revenue": True,
+    "hypervolume": True,
+    "igd_plus": False,
+}
+SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class StudySettings:
+    """What all runs of a study share. They take the seeds from `first_seed` upward."""
+
+    runs: int
+    first_seed: int
+    population: int
+    generations: int
+    plain: bool
+    parameters: dict[str, float]
+    points: int
+
+
+@dataclass(frozen=True)
+class ScoredRun:
+    """`hypervolume` is a ratio to that of the reference front; 0 for a run that found nothing."""
+
+    algorithm: str
+    seed: int
+    best_cost: float | None
+    best_emission: float | None
+    best_revenue: float | None
+    hypervolume: float
+    igd_plus: float | None
+    evaluations: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Spread:
+    """One measure over runs. A failed run ranks last; `mean` and `std` are of the runs that have a value."""
+
+    best: float | None
+    median: float | None
+    worst: float | None
+    mean: float | None
+    std: float | None
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """Lower quartile, median and upper quartile over the runs, part of the way through the search."""
+
+    evaluations: int
+    hypervolume: tuple[float | None, float | None, float | None]
+    igd_plus: tuple[float | None, float | None, float | None]
+
+
+@dataclass(frozen=True)
+class AlgorithmSummary:
+    """`median_extremes` and `gaps` are by objective. `compromise` and `front` are the median run's."""
+
+    algorithm: str
+    runs: int
+    failed_runs: int
+    median_seconds: float
+    measures: dict[str, Spread]
+    median_extremes: dict[str, Triple | None]
+    gaps: dict[str, float | None]
+    compromise: Triple | None
+    front: tuple[Triple, ...]
+    convergence: tuple[Checkpoint, ...]
+
+
+@dataclass(frozen=True)
+class RankTest:
+    """`superiority` is the chance that a run of `first` beats one of `second`, with ties counting half."""
+
+    measure: str
+    first: str
+    second: str
+    p_value: float
+    p_holm: float
+    superiority: float
+    better: str | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`reference` is "exact", or "pooled" where the best points of all runs had to stand in."""
+
+    system: str
+    currency: str
+    emission_unit: str
+    settings: StudySettings
+    bounds: Bounds
+    algorithms: tuple[AlgorithmSummary, ...]
+    tests: tuple[RankTest, ...]
+    runs: tuple[ScoredRun, ...]
+    reference: str
+    reference_front: tuple[Triple, ...]
+    notes: tuple[str, ...]
+
+
+# The first three are each objective's own best; the rest describe the best compromise.
+SWEEP_FIGURES = (
+    "best_cost",
+    "best_emission",
+    "best_revenue",
+    "cost",
+    "emission",
+    "revenue",
+    "revenue_at_full_wear",
+    "owners_gain",
+    "v2g_wear",
+    "driving_wear",
+    "fed_back_mwh",
+    "peak_reduction_mw",
+    "valley_rise_mw",
+    "curtailed_mwh",
+)
+
+
+@dataclass(frozen=True)
+class SweepRun:
+    """`figures` is empty if the run found nothing."""
+
+    seed: int
+    figures: dict[str, float]
+
+
+@dataclass(frozen=True)
+class SweepCell:
+    """`figures` are medians over the feasible runs; without any, `status` is "infeasible" for `reason`."""
+
+    values: tuple[str, ...]
+    status: str
+    figures: dict[str, float]
+    reason: str
+    runs: tuple[SweepRun, ...]
+
+    @property
+    def feasible_runs(self) -> int:
+        return sum(bool(run.figures) for run in self.runs)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Each cell's `values` follow `keys`; the last key varies fastest."""
+
+    system: str
+    currency: str
+    emission_unit: str
+    algorithm: str
+    settings: StudySettings
+    keys: tuple[str, ...]
+    cells: tuple[SweepCell, ...]
+    notes: tuple[str, ...]
