@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from deedev_cli.model.arrays import Flags, Floats
+from deedev_cli.model.routine import Commute, Routine
 from deedev_cli.model.wear import Wear
 
 Mode = Literal["smart", "fixed", "charge-only", "uncontrolled"]
@@ -35,6 +36,9 @@ class Cohort:
     The day is a cycle, and the SoC equals `soc_departure` as the 0-based `ready_period` starts.
     In `fixed` mode the cohort discharges only where `peak` is set and charges only elsewhere.
     In `uncontrolled` mode it charges at full power whenever it is plugged in below `soc_departure`.
+
+    The last three fields say where the arrays came from, so that a fleet can be written back in clock
+    time and its travel drawn afresh. Solver and checker ignore them.
     """
 
     name: str
@@ -45,3 +49,6 @@ class Cohort:
     trip_kwh: Floats
     peak: Flags
     ready_period: int
+    group: str = ""
+    routine: Routine | None = None
+    commute: Commute | None = None

@@ -1,6 +1,7 @@
 """Everything that defines one day's problem."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from deedev_cli.model.arrays import Floats
 from deedev_cli.model.day import Day
@@ -10,7 +11,7 @@ from deedev_cli.model.grid import Losses, Renewable, Reserve, Unit
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`notes` say what was read and assumed on the way here, for the summary."""
+    """`notes` say what was read and assumed on the way here, for the summary; `input_files`, from where."""
 
     name: str
     day: Day
@@ -25,6 +26,7 @@ class Scenario:
     currency: str = "$"
     emission_unit: str = "lb"
     notes: tuple[str, ...] = ()
+    input_files: tuple[Path, ...] = ()
 
     @property
     def vehicles(self) -> int:

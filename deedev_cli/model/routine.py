@@ -1,0 +1,112 @@
+"""A vehicle's day in clock time, and how it falls on the periods of any planned day."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from deedev_cli.errors import InputError
+from deedev_cli.model.arrays import Flags, Floats
+from deedev_cli.model.day import MINUTES_PER_DAY, Day, clock_label
+
+ChargeAt = Literal["anywhere", "home", "work"]
+HourRanges = tuple[tuple[int, int], ...]
+
+
+class Span(NamedTuple):
+    """Minutes after midnight. An end at or before the start lies in the next day."""
+
+    start: int
+    end: int
+
+    @property
+    def minutes(self) -> int:
+        return (self.end - self.start - 1) % MINUTES_PER_DAY + 1
+
+
+class Trip(NamedTuple):
+    """`km` is None for a trip that was given by its energy."""
+
+    span: Span
+    kwh: float
+    km: float | None = None
+
+
+@dataclass(frozen=True)
+class Routine:
+    """The vehicle is plugged in except on `trips` and while `unplugged`. Hour 8 is 07:00-08:00."""
+
+    trips: tuple[Trip, ...]
+    unplugged: tuple[Span, ...]
+    ready_minutes: int
+    peak_hours: HourRanges
+    kwh_per_100km: float
+
+
+class TripTime(NamedTuple):
+    """The normal distribution of the hour at which a trip ends."""
+
+    mean: float
+    std: float
+
+
+@dataclass(frozen=True)
+class Commute:
+    """The random travel [1, 2] that a group's routines are drawn from. The morning trip leaves home."""
+
+    morning: TripTime
+    evening: TripTime
+    trip_minutes: int = 60
+    charge_at: ChargeAt = "anywhere"
+
+
+class Timetable(NamedTuple):
+    """A routine on one day's periods: the last four fields of a cohort."""
+
+    plugged: Flags
+    trip_kwh: Floats
+    peak: Flags
+    ready_period: int
+
+
+def lay_routine(routine: Routine, day: Day) -> Timetable:
+    """A vehicle that is away for any part of a period exchanges no power in it."""
+    starts = np.array(day.start_minutes)
+    plugged = np.ones(day.periods, dtype=bool)
+    trip_kwh = np.zeros(day.periods)
+    for trip in routine.trips:
+        minutes = _driving_minutes(trip.span, starts, day.step_minutes)
+        trip_kwh += trip.kwh * (minutes / minutes.sum())
+        plugged &= minutes == 0
+    for span in routine.unplugged:
+        plugged &= minutes_within(span, starts, day.step_minutes) == 0
+    ready_period = int(np.argmax(starts + day.step_minutes > routine.ready_minutes))
+    return Timetable(plugged, trip_kwh, peak_periods(routine.peak_hours, day), ready_period)
+
+
+def peak_periods(peak_hours: HourRanges, day: Day) -> Flags:
+    hours = np.array(day.start_minutes) // 60 + 1
+    peak = np.zeros(day.periods, dtype=bool)
+    for first, last in peak_hours:
+        peak |= (hours - first) % 24 <= (last - first) % 24
+    return peak
+
+
+def minutes_within(span: Span, starts: np.ndarray, step_minutes: int) -> np.ndarray:
+    """How many minutes of each period lie in the span."""
+    since_start = (starts - span.start) % MINUTES_PER_DAY
+    before_next_start = since_start + step_minutes - MINUTES_PER_DAY
+    tail = np.minimum(np.maximum(span.minutes - since_start, 0), step_minutes)
+    return tail + np.minimum(np.maximum(before_next_start, 0), span.minutes)
+
+
+def _driving_minutes(span: Span, starts: np.ndarray, step_minutes: int) -> np.ndarray:
+    # A trip in the hour that the clocks skip moves forward with them.
+    for skipped_minutes in (0, 60):
+        minutes = minutes_within(span, starts - skipped_minutes, step_minutes)
+        if minutes.any():
+            return minutes
+    raise InputError(
+        f"its trip at {clock_label(span.start)} lies outside the planned day, which ends at "
+        f"{clock_label(int(starts[-1]) + step_minutes)}. Give the load for a whole day, or move the trip."
+    )
