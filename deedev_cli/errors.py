@@ -15,3 +15,11 @@ class InfeasibleError(DeedevError):
     """Valid input for which no schedule exists, or none was found."""
 
     exit_code = 1
+
+
+class NothingFoundError(InfeasibleError):
+    """A search ended without a feasible schedule, though one may exist."""
+
+    def __init__(self, message: str, evaluations: int = 0) -> None:
+        super().__init__(message)
+        self.evaluations = evaluations

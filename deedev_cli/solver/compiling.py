@@ -3,12 +3,16 @@
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from deedev_cli.model.front import Progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,6 +41,21 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**OPTIONS, nogil=True, cache=folder is not None)(function))
     finally:
         numba.config.CACHE_DIR = previous
+
+
+@contextmanager
+def announcing_compilation(progress: Progress) -> Iterator[None]:
+    """Report the stage "compiling" if, and only if, the cache lacks something that the block calls."""
+
+    class Announcer(event.Listener):
+        def on_start(self, _: event.Event) -> None:
+            progress("compiling", 0, 0)
+
+        def on_end(self, _: event.Event) -> None:
+            """The next stage ends the announcement."""
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
 
 
 @cache

@@ -1,0 +1,105 @@
+"""A problem-aware move: a Newton step of some units toward equal weighted incremental cost."""
+
+from deedev_cli.model.arrays import Floats
+from deedev_cli.solver.compiling import inner
+from deedev_cli.solver.randomness import Stream, below, uniform
+from deedev_cli.solver.search.dispatch.curves import weighted_derivatives
+from deedev_cli.solver.search.dispatch.tables import UNLIMITED_MW, Grid
+from deedev_cli.solver.search.dispatch.unit_repair import measure_loss, ramp_slack_mw
+from deedev_cli.solver.search.operators import clip
+
+
+@inner
+def survey(grid: Grid, genes: Floats, first: int, stop: int, weights: Floats) -> float:
+    """For a change of the same size in periods `first` to `stop`: each source's room, slope and give.
+
+    Give is the MW by which a source moves per unit of price. Returns the weighted price of one more MW.
+    """
+    count = len(grid.units)
+    measure_loss(grid, genes[(first + stop) // 2])
+    before, at_first = genes[first - 1] if first else grid.initial_mw, genes[first]
+    at_last, after = genes[stop - 1], genes[min(stop, len(genes) - 1)]
+    end_slack_mw = UNLIMITED_MW if stop == len(grid.periods) else 0.0
+    priced = flexible_mw = total_give = 0.0
+    for i in range(count):
+        unit, source = grid.units[i], grid.sources[i]
+        slack_mw, entry_mw, exit_mw = (
+            ramp_slack_mw(unit, first),
+            at_first[i] - before[i],
+            after[i] - at_last[i],
+        )
+        up_mw = min(unit.rise_mw - entry_mw + slack_mw, unit.fall_mw + exit_mw + end_slack_mw)
+        down_mw = min(unit.fall_mw + entry_mw + slack_mw, unit.rise_mw - exit_mw + end_slack_mw)
+        slope = curvature = 0.0
+        for period in range(first, stop):
+            mw = genes[period, i]
+            up_mw, down_mw = min(up_mw, unit.max_mw - mw), min(down_mw, mw - unit.min_mw)
+            derivatives = weighted_derivatives(unit, mw, weights[0], weights[1])
+            slope += derivatives[0]
+            curvature += derivatives[1]
+        source.high_mw, source.low_mw, source.slope = max(up_mw, 0.0), -max(down_mw, 0.0), slope
+        # A linear or concave curve gets a slight curvature, so that its step is long but finite.
+        source.give = 1 / max(curvature, 0.01 * abs(slope) / (unit.max_mw - unit.min_mw + 1e-9), 1e-100)
+        total_give += source.give
+        free_mw = min(source.high_mw, -source.low_mw) + 1e-6
+        priced += free_mw * slope / source.delivery
+        flexible_mw += free_mw
+    renewables = grid.sources[count]
+    renewables.high_mw, renewables.low_mw, renewables.give = UNLIMITED_MW, -UNLIMITED_MW, total_give
+    for period in range(first, stop):
+        used_mw = genes[period, count]
+        renewables.high_mw = min(renewables.high_mw, grid.periods[period].renewable_mw - used_mw)
+        renewables.low_mw = max(renewables.low_mw, -used_mw)
+    return 0.0 if renewables.high_mw > 1e-3 else priced / flexible_mw
+
+
+@inner
+def _clear_market(grid: Grid, extra_mw: float) -> None:
+    """Find the price at which the sources' changes deliver `extra_mw`, fixing those that hit a limit."""
+    for source in grid.sources:
+        source.change_mw = 0.0
+        if source.high_mw <= source.low_mw:
+            source.give = 0.0
+    for _ in range(8):
+        offset_mw, mw_per_price = extra_mw, 0.0
+        for source in grid.sources:
+            offset_mw += source.delivery * (
+                source.slope * source.give - source.change_mw * (source.give == 0)
+            )
+            mw_per_price += source.delivery * source.delivery * source.give
+        if mw_per_price == 0:
+            return
+        price, cut_mw = offset_mw / mw_per_price, 0.0
+        for source in grid.sources:
+            wanted_mw = (price * source.delivery - source.slope) * source.give
+            allowed_mw = clip(wanted_mw, source.low_mw, source.high_mw)
+            cut_mw += wanted_mw - allowed_mw
+            source.change_mw = allowed_mw if source.give else source.change_mw
+        if abs(cut_mw) < 1e-6:
+            return
+        for source in grid.sources:
+            pinned = source.change_mw == (source.high_mw if cut_mw > 0 else source.low_mw)
+            source.give = 0.0 if pinned else source.give
+
+
+@inner
+def redispatch(grid: Grid, genes: Floats, first: int, stop: int, extra_mw: float, step: float) -> None:
+    """After a `survey` of the same periods."""
+    _clear_market(grid, extra_mw)
+    for period in range(first, stop):
+        mw = genes[period]
+        for i in range(len(grid.sources)):
+            mw[i] += step * grid.sources[i].change_mw
+        grid.periods[period].units_stale = True
+
+
+@inner
+def move_units(grid: Grid, genes: Floats, weights: Floats, stream: Stream) -> None:
+    periods = len(grid.periods)
+    length = min(1 + int(uniform(stream) ** 3 * grid.rules[0].t0 / grid.rules[0].step_h), periods)
+    first = below(stream, periods - length + 1)
+    survey(grid, genes, first, first + length, weights)
+    taking_part = grid.rules[0].t1 + uniform(stream)
+    for source in grid.sources:
+        source.give *= uniform(stream) < taking_part
+    redispatch(grid, genes, first, first + length, 0.0, min(1.0, grid.rules[0].t2 * uniform(stream)))
