@@ -1,0 +1,59 @@
+"""The proven best of each objective."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from deedev_cli.model.front import MINIMISING_SIGNS, OBJECTIVES, Bounds
+from deedev_cli.model.scenario import Scenario
+from deedev_cli.solver.exact.certificate import lower_bound
+from deedev_cli.solver.exact.goals import ROUGH, Goal
+from deedev_cli.solver.exact.problem import Problem
+from deedev_cli.solver.exact.sqp import first_guess, minimise
+
+_NAMED_UNITS = 5
+
+
+def prove_bounds(scenario: Scenario) -> Bounds:
+    """No schedule is better than these, with or without valve points."""
+    problem = Problem(scenario)
+    return collect_bounds(problem, [least_possible(problem, index) for index in range(3)])
+
+
+def least_possible(problem: Problem, objective: int) -> float | None:
+    """A lower bound on one of (cost, emission, −revenue), or None."""
+    if objective == 2 and not problem.scenario.cohorts:
+        return 0.0
+    if not provable(problem)[objective]:
+        return None
+    weights = np.eye(3)[objective] / problem.sizes
+    reached = minimise(problem, Goal(weights), first_guess(problem, weights), ROUGH)
+    return None if reached is None else lower_bound(problem, reached) / weights[objective]
+
+
+def collect_bounds(problem: Problem, least: Sequence[float | None]) -> Bounds:
+    notes = nonconvexity_notes(problem)
+    for name, value, could in zip(OBJECTIVES, least, provable(problem), strict=True):
+        if value is None and could:
+            notes.append(f"No bound on {name} is proven: the solver did not converge.")
+    cost, emission, revenue = (
+        None if value is None else float(sign * value) + 0.0
+        for sign, value in zip(MINIMISING_SIGNS, least, strict=True)
+    )
+    return Bounds(cost, emission, revenue, tuple(notes))
+
+
+def provable(problem: Problem) -> list[bool]:
+    return [problem.loss.convex and not concave for concave in (*problem.curves.concave.any(axis=1), False)]
+
+
+def nonconvexity_notes(problem: Problem) -> list[str]:
+    notes = []
+    if not problem.loss.convex:
+        notes.append("No bound is proven: the loss matrix is not positive semidefinite.")
+    for name, concave in zip(OBJECTIVES, problem.curves.concave, strict=False):
+        units = [problem.scenario.units[index].name for index in np.flatnonzero(concave)]
+        if units:
+            named = ", ".join(units[:_NAMED_UNITS]) + (" and others" if len(units) > _NAMED_UNITS else "")
+            notes.append(f"No bound on {name} is proven: the {name} curve of {named} is concave.")
+    return notes

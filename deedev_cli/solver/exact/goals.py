@@ -1,0 +1,53 @@
+"""What one solve aims at, and where it stands."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from deedev_cli.model.arrays import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Caps:
+    """objectives ≤ levels + excess·scales, for one excess ≥ `least_excess` that costs `price` a unit.
+
+    An infinite level caps nothing.
+    """
+
+    levels: Floats
+    scales: Floats
+    price: float
+    least_excess: float
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """Minimise weights·objectives, plus the caps' excess, plus `surcharge`·x."""
+
+    weights: Floats = field(default_factory=lambda: np.zeros(3))
+    caps: Caps | None = None
+    surcharge: Floats | float = 0.0
+
+
+class Iterate(NamedTuple):
+    """`weights` are the goal's plus the caps' duals. `active` marks the groups that take part."""
+
+    x: Floats
+    duals: Floats
+    weights: Floats
+    active: Flags
+    solves: int = 0
+
+
+class Precision(NamedTuple):
+    """When to stop: the MW by which a row may be missed, and two shares of the objective's size."""
+
+    mw: float
+    slope: float
+    gap: float
+
+
+ROUGH = Precision(mw=1e-2, slope=1e-3, gap=1e-8)
+NORMAL = Precision(mw=2e-5, slope=3e-4, gap=1e-8)
+FINE = Precision(mw=1e-6, slope=1e-5, gap=1e-11)

@@ -1,0 +1,40 @@
+"""How near a scenario can come to its balance and reserves."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deedev_cli.model.arrays import Floats
+from deedev_cli.solver.exact.certificate import lower_bound
+from deedev_cli.solver.exact.goals import Goal, Precision
+from deedev_cli.solver.exact.problem import Problem
+from deedev_cli.solver.exact.solutions import FEASIBLE_MW
+from deedev_cli.solver.exact.sqp import first_guess, minimise, with_slack
+
+_BALANCE_BEFORE_RESERVE = 100.0
+_EARLY_SURCHARGE = 1e-3
+
+
+class Shortfalls(NamedTuple):
+    """`mw` is laid out like `Problem.slack`. `proven` says that no schedule does without any."""
+
+    mw: Floats
+    proven: bool
+
+
+def least_shortfalls(problem: Problem, precision: Precision, fleet_price: float = 0.0) -> Shortfalls | None:
+    """None where none is needed, or the solver cannot tell. `fleet_price` discourages idle cycling."""
+    surcharge = np.zeros(len(problem.span))
+    # Where a ramp could be blamed on either of two periods, the later one is named.
+    surcharge[problem.slack] = 1 + _EARLY_SURCHARGE * np.linspace(1, 0, problem.slack.shape[1])
+    surcharge[problem.slack[2:]] /= _BALANCE_BEFORE_RESERVE
+    surcharge[[problem.cohorts.charge, problem.cohorts.discharge]] = fleet_price * problem.cohorts.mw_per_kw
+    start = with_slack(problem, first_guess(problem, np.zeros(3)))
+    reached = minimise(problem, Goal(surcharge=surcharge), start, precision)
+    if reached is None:
+        return None
+    slack_mw = reached.x[problem.slack]
+    doubt_mw = FEASIBLE_MW + np.abs(problem.imbalance_mw(reached.x)).max()
+    if slack_mw.max() <= doubt_mw:
+        return None
+    return Shortfalls(np.where(slack_mw > doubt_mw, slack_mw, 0.0), lower_bound(problem, reached) > 0)

@@ -1,0 +1,91 @@
+"""The kinds of solve that make up a front. Each depends on its arguments alone, so any process can run it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deedev_cli.model.arrays import Floats
+from deedev_cli.solver.exact.bounds import least_possible
+from deedev_cli.solver.exact.goals import FINE, NORMAL, Caps, Goal, Iterate
+from deedev_cli.solver.exact.problem import Problem
+from deedev_cli.solver.exact.solutions import Solution, minimised, solve_goal
+from deedev_cli.solver.exact.sqp import first_guess
+
+# The weight that an objective keeps where it is meant to have none, so that it breaks ties.
+TIE_WEIGHT = 1e-4
+_TIE_TRIES = 3
+_TIE_LOSS = 1e-7
+# Among the schedules of most revenue, cost decides before emission does.
+_TIE_ORDER = np.array([[0.0, 1.0, 1.0], [1.0, 0.0, 1.0], [1.0, 1e-2, 0.0]])
+
+
+class Extreme(NamedTuple):
+    solution: Solution
+    least_possible: float | None
+
+
+class Blend(NamedTuple):
+    """A mix of solved neighbours. `scales` are the objectives' ranges; only those that vary are aimed at."""
+
+    neighbours: tuple[Iterate, ...]
+    shares: Floats
+    scales: Floats
+    varies: np.ndarray
+
+
+def solve_extreme(problem: Problem, objective: int) -> Extreme:
+    """The best in one objective, with as much weight on the other two as costs it next to nothing."""
+    least, tie_weight = least_possible(problem, objective), TIE_WEIGHT
+    best: Solution | None = None
+    for _ in range(_TIE_TRIES):
+        weights = (np.eye(3)[objective] + tie_weight * _TIE_ORDER[objective]) / problem.sizes
+        start = best.relaxed if best and best.relaxed else first_guess(problem, weights)
+        solution = solve_goal(problem, Goal(weights), start._replace(weights=weights), FINE)
+        if best and not _is_better(solution, best, objective):
+            break
+        best = solution
+        if least is None or solution.relaxed is None:
+            break
+        if problem.objectives(solution.relaxed.x)[objective] - least <= _TIE_LOSS * max(abs(least), 1.0):
+            break
+        tie_weight /= 30
+    return Extreme(best or solution, least)
+
+
+def _is_better(solution: Solution, other: Solution, objective: int) -> bool:
+    if solution.point is None or other.point is None:
+        return solution.point is not None
+    value, other_value = minimised(solution.point)[objective], minimised(other.point)[objective]
+    return bool(value < other_value - _TIE_LOSS * abs(other_value))
+
+
+def solve_weighted(problem: Problem, task: tuple[Floats, Blend]) -> Solution:
+    """The least weighted sum of the objectives, each scaled to its range."""
+    shares, blend = task
+    weights = (
+        np.maximum(shares / shares.sum(), TIE_WEIGHT * np.sort(shares / shares.sum())[:2].sum())
+        / blend.scales
+    )
+    weights = np.maximum(weights, TIE_WEIGHT**1.5 / blend.scales)
+    start = _mix(problem, blend)._replace(weights=weights)
+    return solve_goal(problem, Goal(weights), start, NORMAL)
+
+
+def solve_below(problem: Problem, blend: Blend) -> Solution:
+    """The point of the front reached from the blend by gaining equally in all scaled objectives."""
+    levels = blend.shares @ np.array([problem.objectives(neighbour.x) for neighbour in blend.neighbours])
+    caps = Caps(np.where(blend.varies, levels, np.inf), blend.scales, price=1.0, least_excess=-1.0)
+    return solve_goal(problem, Goal(TIE_WEIGHT / blend.scales, caps), _mix(problem, blend), NORMAL)
+
+
+def _mix(problem: Problem, blend: Blend) -> Iterate:
+    x, duals, weights = np.zeros(len(problem.span)), np.zeros(len(problem.system.row_group)), np.zeros(3)
+    active = np.zeros(problem.system.groups, dtype=bool)
+    for share, neighbour in zip(blend.shares, blend.neighbours, strict=True):
+        per_weight = share / (neighbour.weights @ blend.scales)
+        x += share * neighbour.x
+        duals += per_weight * neighbour.duals
+        weights += per_weight * neighbour.weights
+        active |= neighbour.active
+    active[problem.slack_group] = False
+    return Iterate(x, duals, weights, active)
