@@ -42,12 +42,25 @@ class GridChecker:
         return float(per_h.sum() * self._scenario.day.step_h)
 
     def violations(self, schedule: Schedule, tolerance_mw: float) -> Iterator[Violation]:
-        change_mw = schedule.unit_mw - np.vstack([self._initial_mw, schedule.unit_mw[:-1]])
         yield from self._limits(schedule, tolerance_mw)
-        yield from self._ramps(change_mw, tolerance_mw)
+        yield from self._ramps(schedule, tolerance_mw)
         yield from self._balance(schedule, tolerance_mw)
         if self._scenario.reserve:
-            yield from self._reserves(self._scenario.reserve, schedule, change_mw, tolerance_mw)
+            yield from self._reserves(self._scenario.reserve, schedule, tolerance_mw)
+
+    def fleet_room_mw(self, schedule: Schedule) -> Floats:
+        """The most charge plus discharge for which the units hold reserve, in each period."""
+        reserve, room_mw = self._scenario.reserve, np.full(self._scenario.day.periods, np.inf)
+        if reserve:
+            up_mw, down_mw = self._offers_mw(reserve, schedule)
+            spare_up_mw = up_mw - reserve.up_share * self._scenario.load_mw
+            for spare_mw, share in ((spare_up_mw, reserve.ev_up), (down_mw, reserve.ev_down)):
+                if share:
+                    room_mw = np.fmin(room_mw, spare_mw / share)
+        return room_mw
+
+    def _change_mw(self, schedule: Schedule) -> Floats:
+        return schedule.unit_mw - np.vstack([self._initial_mw, schedule.unit_mw[:-1]])
 
     def _limits(self, schedule: Schedule, tolerance_mw: float) -> Iterator[Violation]:
         yield from outside(
@@ -64,10 +77,10 @@ class GridChecker:
                 "unit-limit", "output, MW", [source.name], used_mw, 0.0, source.available_mw, tolerance_mw
             )
 
-    def _ramps(self, change_mw: Floats, tolerance_mw: float) -> Iterator[Violation]:
+    def _ramps(self, schedule: Schedule, tolerance_mw: float) -> Iterator[Violation]:
         step_h = self._scenario.day.step_h
         least_mw, most_mw = -self._down_mw_per_h * step_h, self._up_mw_per_h * step_h
-        known_mw = np.where(self._has_past, change_mw, 0.0)
+        known_mw = np.where(self._has_past, self._change_mw(schedule), 0.0)
         return outside("ramp", "change in output, MW", self._names, known_mw, least_mw, most_mw, tolerance_mw)
 
     def _balance(self, schedule: Schedule, tolerance_mw: float) -> Iterator[Violation]:
@@ -75,17 +88,21 @@ class GridChecker:
         demand_mw = net_load_mw(self._scenario, schedule) + loss_mw(self._scenario, schedule)
         return outside("balance", "generation, MW", ["system"], supply_mw, demand_mw, demand_mw, tolerance_mw)
 
-    def _reserves(
-        self, reserve: Reserve, schedule: Schedule, change_mw: Floats, tolerance_mw: float
-    ) -> Iterator[Violation]:
+    def _reserves(self, reserve: Reserve, schedule: Schedule, tolerance_mw: float) -> Iterator[Violation]:
         fleet_mw = schedule.ev_charge_mw + schedule.ev_discharge_mw
-        up_mw = self._offer_mw(reserve, self._max_mw - schedule.unit_mw, self._up_mw_per_h, change_mw)
-        down_mw = self._offer_mw(reserve, schedule.unit_mw - self._min_mw, self._down_mw_per_h, -change_mw)
+        up_mw, down_mw = self._offers_mw(reserve, schedule)
         needed_up_mw = reserve.up_share * self._scenario.load_mw + reserve.ev_up * fleet_mw
         needed_down_mw = reserve.ev_down * fleet_mw
         yield from outside("reserve-up", "reserve, MW", ["system"], up_mw, needed_up_mw, np.inf, tolerance_mw)
         yield from outside(
             "reserve-down", "reserve, MW", ["system"], down_mw, needed_down_mw, np.inf, tolerance_mw
+        )
+
+    def _offers_mw(self, reserve: Reserve, schedule: Schedule) -> tuple[Floats, Floats]:
+        change_mw = self._change_mw(schedule)
+        return (
+            self._offer_mw(reserve, self._max_mw - schedule.unit_mw, self._up_mw_per_h, change_mw),
+            self._offer_mw(reserve, schedule.unit_mw - self._min_mw, self._down_mw_per_h, -change_mw),
         )
 
     def _offer_mw(self, reserve: Reserve, room_mw: Floats, ramp_mw_per_h: Floats, moved_mw: Floats) -> Floats:

@@ -1,7 +1,8 @@
 """A broken constraint, and how one is found in a table of values."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Literal
 
 import numpy as np
@@ -43,3 +44,7 @@ def outside(
     for period, column in np.argwhere(~inside.reshape(values.shape)).tolist():
         value, limit = float(values[period, column]), float(limits[period, column])
         yield Violation(constraint, period + 1, subjects[column], value, limit, quantity)
+
+
+def in_order(*groups: Iterable[Violation]) -> tuple[Violation, ...]:
+    return tuple(sorted(chain(*groups), key=lambda violation: violation.period))

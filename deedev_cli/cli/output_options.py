@@ -13,4 +13,3 @@ Out = Annotated[
 AsJson = Annotated[
     bool, typer.Option("--json", help="Print the summary as one JSON object.", rich_help_panel=PANEL)
 ]
-Plot = Annotated[bool, typer.Option("--plot", help="Also draw the results.", rich_help_panel=PANEL)]

@@ -2,10 +2,12 @@
 
 import json
 import math
+import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import IO
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -17,8 +19,13 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 class _PlainConsole(Console):
     def on_broken_pipe(self) -> None:
-        """Leave a closed pipe to the command's error handler; rich would exit with 1, "infeasible"."""
-        raise BrokenPipeError
+        _discard(self.file)
+
+
+def _discard(stream: IO[str]) -> None:
+    """Carry on unheard once a reader such as `head` has left, so that the exit code keeps its meaning."""
+    with Path(os.devnull).open("wb") as sink:
+        os.dup2(sink.fileno(), stream.fileno())
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -32,6 +39,11 @@ def console(*, stderr: bool = False) -> Console:
 def text(words: str, style: str = "") -> Text:
     """Styled text in which control characters cannot steer the terminal."""
     return Text(_CONTROL_CHARACTERS.sub("?", words), style=style)
+
+
+def paragraphs(notes: Sequence[str]) -> Text | None:
+    """Notes one under another, or None, which `show` skips."""
+    return text("\n".join(notes)) if notes else None
 
 
 def show(*blocks: RenderableType | None) -> None:
@@ -52,9 +64,19 @@ def warn(message: str) -> None:
     tell(message, "warning: ", "bold yellow")
 
 
+def show_data(content: str) -> None:
+    """Print a file's content as it would be written: in UTF-8, whatever the locale."""
+    try:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(content.encode(errors="backslashreplace"))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _discard(sys.stdout)
+
+
 def show_json(summary: object) -> None:
     """Print strict JSON: a figure that is not finite becomes null."""
-    sys.stdout.write(json.dumps(_json_ready(summary), indent=2) + "\n")
+    show_data(json.dumps(_json_ready(summary), indent=2) + "\n")
 
 
 def _json_ready(value: object) -> object:
@@ -94,4 +116,4 @@ def counted(count: int, noun: str) -> str:
 
 
 def files_written(paths: Iterable[Path]) -> str:
-    return "Wrote " + ", ".join(map(str, paths))
+    return "Wrote " + "\n      ".join(map(str, paths))

@@ -1,0 +1,107 @@
+"""Decides whether any split among the cohorts could deliver a fleet's totals.
+
+A linear program finds the closest split. It may cheat, burning energy in a cohort that charges and
+discharges at once. Then it is steered away from that, and if need be given whole-number switches.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from deedev_cli.checker.cohorts import CohortTable
+from deedev_cli.checker.fleet import vehicle_tolerance_kw
+from deedev_cli.checker.split_program import Request, Split, SplitProgram
+from deedev_cli.checker.violation import Constraint, Violation
+from deedev_cli.model.arrays import Flags, Floats
+
+_STEERING_ROUNDS = 12
+_SWITCHING_SECONDS = 10.0
+_SOLVER_PRECISION = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Delivery:
+    """The MW of each cohort in the closest split. Unless `real`, some cohort goes both ways at once."""
+
+    charge_mw: Floats
+    discharge_mw: Floats
+    violations: tuple[Violation, ...]
+    real: bool
+
+
+def deliver(cohorts: CohortTable, request: Request) -> Delivery:
+    splitter = _Splitter(cohorts, request)
+    return splitter.delivery(splitter.closest_split())
+
+
+class _Splitter:
+    def __init__(self, cohorts: CohortTable, request: Request) -> None:
+        self._cohorts, self._request = cohorts, request
+        self._program = SplitProgram(cohorts, request)
+
+    def closest_split(self) -> Split:
+        relaxed = self._program.solve()
+        if self._missed(relaxed).any() or self._is_real(relaxed):
+            return relaxed
+        if steered := self._steer(relaxed):
+            return steered
+        switched = self._program.solve_one_way(_SWITCHING_SECONDS)
+        if switched and (switched.closest or not self._missed(switched).any()):
+            return switched
+        return relaxed
+
+    def delivery(self, split: Split) -> Delivery:
+        mw_per_kw = self._cohorts.mw_per_kw
+        violations = tuple(self._violations(split))
+        return Delivery(
+            split.charge_kw * mw_per_kw, split.discharge_kw * mw_per_kw, violations, self._is_real(split)
+        )
+
+    def _steer(self, split: Split) -> Split | None:
+        """Make the lesser of each cohort's two directions dearer, round by round, until it is given up."""
+        steering = np.zeros((2, *split.charge_kw.shape))
+        for round_ in range(_STEERING_ROUNDS):
+            contested = (split.both_ways_kw > _SOLVER_PRECISION).any(axis=1, keepdims=True)
+            lead_kw = split.discharge_kw - split.charge_kw
+            lead = contested * lead_kw / np.abs(lead_kw).max(initial=_SOLVER_PRECISION)
+            lesser = np.array([lead_kw > 0, lead_kw <= 0])
+            steering += lesser * (
+                0.01 * np.abs(lead) + 0.02 * 2**round_ * (split.both_ways_kw > _SOLVER_PRECISION)
+            )
+            split = self._program.solve(steering)
+            if self._missed(split).any():
+                return None
+            if self._is_real(split):
+                return split
+        return None
+
+    def _is_real(self, split: Split) -> bool:
+        tolerance_kw = vehicle_tolerance_kw(self._cohorts, self._request.tolerance_mw)
+        return bool((split.both_ways_kw.sum(axis=0) <= tolerance_kw + _SOLVER_PRECISION).all())
+
+    def _totals_mw(self, charge_kw: Floats, discharge_kw: Floats) -> Floats:
+        mw_per_kw = self._cohorts.mw_per_kw
+        return self._request.totals_of(charge_kw @ mw_per_kw, discharge_kw @ mw_per_kw)
+
+    def _missed(self, split: Split) -> Flags:
+        miss_mw = self._request.totals_mw - self._totals_mw(split.charge_kw, split.discharge_kw)
+        return np.abs(miss_mw) > self._request.tolerance_mw + _SOLVER_PRECISION
+
+    def _violations(self, split: Split) -> Iterator[Violation]:
+        """Each total missed, against the first thing that rules it out: chargers, mode or batteries."""
+        cohorts, program, tolerance_mw = self._cohorts, self._program, self._request.tolerance_mw
+        idle_kw = np.zeros(cohorts.plugged.shape)
+        ends_mw = self._totals_mw(cohorts.charge_kw, idle_kw), self._totals_mw(idle_kw, cohorts.discharge_kw)
+        asked_mw = self._request.totals_mw
+        nearest_mw: dict[Constraint, Floats] = {
+            "ev-power": np.clip(asked_mw, np.minimum(*ends_mw), np.maximum(*ends_mw)),
+            "ev-mode": np.clip(asked_mw, program.least_mw, program.most_mw),
+            "ev-energy": self._totals_mw(split.charge_kw, split.discharge_kw),
+        }
+        totals = ["net discharge"] if self._request.is_net else ["charge", "discharge"]
+        for period, total in np.argwhere(self._missed(split)).tolist():
+            value = float(asked_mw[period, total])
+            limits = ((constraint, float(mw[period, total])) for constraint, mw in nearest_mw.items())
+            constraint, limit = next(pair for pair in limits if abs(value - pair[1]) > tolerance_mw)
+            yield Violation(constraint, period + 1, "fleet", value, limit, f"{totals[total]}, MW")

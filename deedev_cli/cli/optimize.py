@@ -1,0 +1,108 @@
+"""`deedev optimize`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from deedev_cli.cli import search_options as search
+from deedev_cli.cli.output_options import AsJson
+from deedev_cli.cli.plot_options import PlotFormat, PlotFormatOption, PlotOption, plot_result
+from deedev_cli.cli.scenario_options import Overrides, System, scenario_options
+from deedev_cli.cli.schedule_output import ScheduleOut, wants_standard_output
+from deedev_cli.model.settings import Settings
+
+if TYPE_CHECKING:
+    from deedev_cli.model.front import Front
+    from deedev_cli.model.scenario import Scenario
+
+RERUN_FOLDER = Path("rerun")
+
+
+@scenario_options
+def optimize(
+    system: System,
+    overrides: Overrides,
+    algorithm: search.Algorithm = search.DEFAULTS.algorithm,
+    population: search.Population = search.DEFAULTS.population,
+    generations: search.Generations = search.DEFAULTS.generations,
+    seed: search.Seed = search.DEFAULTS.seed,
+    plain: search.Plain = False,
+    parameters: search.Parameters = None,
+    points: search.Points = search.DEFAULTS.points,
+    jobs: search.Jobs = None,
+    out: ScheduleOut = None,
+    as_json: AsJson = False,
+    plot: PlotOption = False,
+    plot_format: PlotFormatOption = "png",
+) -> None:
+    """Find the trade-off between cost, emission and revenue.
+
+    Writes every point to front.json, and the best compromise to schedule.csv, schedule.fleet.csv and
+    schedule.scenario.toml. Every point has passed the checker, and the summary gives the gap to the proven
+    best of each objective.
+
+    Example: deedev optimize 10unit --evs 50000
+
+    Example: deedev optimize 10unit --algorithm exact --out results --plot
+    """
+    from deedev_cli import planning
+    from deedev_cli.files.system import load_scenario
+    from deedev_cli.views.progress import progress_bar
+
+    piped = wants_standard_output(out, as_json=as_json, plot=plot)
+    settings = Settings(
+        algorithm, population, generations, seed, plain, search.parse_parameters(parameters), points, jobs
+    )
+    planning.check_settings(settings)
+    scenario = load_scenario(system, overrides)
+    folder = None if piped else _writable_folder(out, scenario.input_files)
+    with progress_bar() as progress:
+        front = planning.optimize(scenario, settings, progress)
+    if folder is None:
+        _print_compromise(scenario, front)
+    else:
+        _save_and_report(scenario, front, folder, as_json, plot_format if plot else None)
+
+
+def _writable_folder(out: Path | None, inputs: Sequence[Path]) -> Path:
+    from deedev_cli.files.front_file import FRONT_FILE
+    from deedev_cli.files.schedule_writer import SCENARIO_FILE, SCHEDULE_FILES
+    from deedev_cli.files.writing import is_input, require_writable
+    from deedev_cli.views.console import warn
+
+    if out is None and is_input(Path(SCENARIO_FILE), inputs):
+        out = RERUN_FOLDER
+        warn(f"{SCENARIO_FILE} is this run's input, so it is kept and the results go to {out}/.")
+    folder = out or Path()
+    require_writable(folder, (*SCHEDULE_FILES, FRONT_FILE), inputs)
+    return folder
+
+
+def _print_compromise(scenario: Scenario, front: Front) -> None:
+    from deedev_cli.files.schedule_table import schedule_csv
+    from deedev_cli.views.console import show_data, tell
+
+    for note in (*scenario.notes, *front.notes):
+        tell(note)
+    show_data(schedule_csv(scenario, front.points[front.compromise].schedule))
+
+
+def _save_and_report(
+    scenario: Scenario, front: Front, folder: Path, as_json: bool, plot_format: PlotFormat | None
+) -> None:
+    from deedev_cli.files.front_file import FRONT_FILE, front_json
+    from deedev_cli.files.schedule_writer import schedule_files
+    from deedev_cli.files.writing import write_files
+    from deedev_cli.views.console import show_json
+    from deedev_cli.views.optimize import front_summary, show_front
+
+    files = schedule_files(scenario, front.points[front.compromise].schedule)
+    written = write_files(folder, {**files, FRONT_FILE: front_json(scenario, front)}, scenario.input_files)
+    if plot_format:
+        written += plot_result(folder / FRONT_FILE, plot_format)
+    if as_json:
+        show_json(front_summary(scenario, front, written))
+    else:
+        show_front(scenario, front, written)

@@ -1,0 +1,101 @@
+"""schedule.csv: one row a period, written by deedev or typed from elsewhere."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from deedev_cli.errors import InputError
+from deedev_cli.files.cells import listing, parse_number, quote
+from deedev_cli.files.schedule_columns import Columns, find_columns, schedule_header
+from deedev_cli.files.table import Row, Table
+from deedev_cli.files.writing import csv_text
+from deedev_cli.model.arrays import Floats
+from deedev_cli.model.day import clock_label
+from deedev_cli.model.figures import loss_mw
+from deedev_cli.model.scenario import Scenario
+from deedev_cli.model.schedule import Schedule
+from deedev_cli.model.stated import StatedSchedule
+
+
+def tidy_numbers(values: Floats) -> list[float]:
+    """Without the noise of binary arithmetic, and still fine enough for a billion vehicles."""
+    return [float(f"{value:z.12g}") for value in values.round(12).tolist()]
+
+
+def schedule_csv(scenario: Scenario, schedule: Schedule) -> str:
+    numbers = np.column_stack(
+        [
+            *(scenario.load_mw, scenario.price_per_mwh, schedule.unit_mw, schedule.renewable_mw),
+            *(schedule.ev_charge_mw, schedule.ev_discharge_mw, loss_mw(scenario, schedule)),
+        ]
+    )
+    starts = map(clock_label, scenario.day.start_minutes)
+    rows = ((index + 1, start, *tidy_numbers(numbers[index])) for index, start in enumerate(starts))
+    return csv_text(schedule_header(scenario), rows)
+
+
+def parse_schedule(table: Table, scenario: Scenario) -> tuple[StatedSchedule, list[str]]:
+    """What the table states, and warnings about how it was read."""
+    columns = find_columns(table, scenario)
+    rows = _rows_by_period(table, columns, scenario)
+    source_mw = np.array([table.numbers(column, rows) for column in columns.sources]).T
+    given = {
+        role: np.array(table.numbers(column, rows))
+        for role, column in columns.roles.items()
+        if role not in ("period", "start")
+    }
+    net_mw = given.get("net", np.zeros(len(rows)))
+    schedule = Schedule(
+        unit_mw=source_mw[:, : len(scenario.units)],
+        renewable_mw=source_mw[:, len(scenario.units) :],
+        ev_charge_mw=given.get("charge", np.maximum(-net_mw, 0.0)),
+        ev_discharge_mw=given.get("discharge", np.maximum(net_mw, 0.0)),
+    )
+    stated = StatedSchedule(
+        schedule, "net" in given, given.get("load"), given.get("price"), given.get("loss")
+    )
+    return stated, _warnings(table, columns, scenario)
+
+
+def _warnings(table: Table, columns: Columns, scenario: Scenario) -> list[str]:
+    warnings = []
+    if columns.ignored:
+        warnings.append(f"{table.source}: columns not read: {listing(map(quote, columns.ignored))}.")
+    if scenario.cohorts and not columns.roles.keys() & {"net", "charge", "discharge"}:
+        warnings.append(
+            f"{table.source} has no V2G column, so the fleet is taken as idle. For no fleet, add --evs 0."
+        )
+    return warnings
+
+
+def _rows_by_period(table: Table, columns: Columns, scenario: Scenario) -> Sequence[Row]:
+    """In the order of the period column if it counts them, from 1 or from 0; otherwise as they stand."""
+    day, rows = scenario.day, table.rows
+    column = columns.roles.get("period")
+    counts = [] if column is None else [_whole_number(row.cells[column]) for row in rows]
+    first = 0 if 0 in counts else 1
+    expected = range(first, first + day.periods)
+    absent = [str(count) for count in expected if count not in counts]
+    numbered = bool(counts) and all(count is not None and count <= 2 * day.periods for count in counts)
+    if len(rows) != day.periods:
+        which = f" No row for period {listing(absent, 8)}." if numbered and absent else ""
+        raise InputError(
+            f"{table.source}: {len(rows):,} rows, but the scenario has {day.periods} periods of "
+            f"{day.step_minutes} minutes.{which} Give one row a period, or the table's own --system."
+        )
+    if not absent:
+        return [rows[counts.index(count)] for count in expected]
+    # Clock hours repeat within a day of short steps or a clock change; period numbers do not.
+    if numbered and counts not in (
+        [minutes // 60 + shift for minutes in day.start_minutes] for shift in (0, 1)
+    ):
+        raise InputError(
+            f"{table.source}: no row for period {listing(absent, 8)}. "
+            f"Number the rows 1 to {day.periods}, each once."
+        )
+    return rows
+
+
+def _whole_number(cell: str) -> int | None:
+    numbers = (parse_number(cell, mark) for mark in ".,")
+    return next((int(number) for number in numbers if number is not None and number.is_integer()), None)

@@ -1,0 +1,50 @@
+"""How a scenario and its three objectives are named in every summary."""
+
+from typing import Protocol
+
+from deedev_cli.model.front import OBJECTIVES, Objective
+from deedev_cli.model.scenario import Scenario
+from deedev_cli.views.console import counted, figure
+
+BEST: dict[Objective, str] = {"cost": "least cost", "emission": "least emission", "revenue": "most revenue"}
+
+
+class HasObjectives(Protocol):
+    @property
+    def cost(self) -> float | None: ...
+    @property
+    def emission(self) -> float | None: ...
+    @property
+    def revenue(self) -> float | None: ...
+
+
+def unit_of(scenario: Scenario, objective: Objective) -> str:
+    return scenario.emission_unit if objective == "emission" else scenario.currency
+
+
+def amount(scenario: Scenario, objective: Objective, value: float) -> str:
+    return f"{figure(value)} {unit_of(scenario, objective)}"
+
+
+def objective_headings(scenario: Scenario) -> list[str]:
+    return [f"{objective.capitalize()}, {unit_of(scenario, objective)}" for objective in OBJECTIVES]
+
+
+def objective_values(holder: HasObjectives) -> dict[Objective, float | None]:
+    return {objective: getattr(holder, objective) for objective in OBJECTIVES}
+
+
+def objective_row(label: str, holder: HasObjectives) -> list[str]:
+    return [label, *map(figure, objective_values(holder).values())]
+
+
+def describe_scenario(scenario: Scenario) -> str:
+    day, cohorts = scenario.day, scenario.cohorts
+    parts = [
+        counted(len(scenario.units), "unit") + (" with valve points" if scenario.valve_points else ""),
+        scenario.renewables and counted(len(scenario.renewables), "renewable"),
+        f"{counted(scenario.vehicles, 'EV')} in {counted(len(cohorts), 'cohort')}" if cohorts else "no EVs",
+        f"{counted(day.periods, 'period')} of {day.step_minutes} min"
+        + (f" on {day.date}" if day.date else ""),
+    ]
+    return f"{scenario.name}: " + ", ".join(part for part in parts if part)
