@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -80,8 +81,10 @@ def _group_cohorts(
     keys = inherit(VehicleKeys(), fleet, group)
     name = group.name or ""
     if group.cohorts is None:
-        if group.drawn_from is not None:
-            raise InputError("drawn_from describes listed cohorts, and there are none. Remove it.")
+        if group.drawn_from is not None or group.sampled:
+            raise InputError(
+                "drawn_from and sampled describe listed cohorts, and there are none. Remove them."
+            )
         commute, vehicle = read_commute(fleet, group), read_vehicle(keys, f"group {name}: " if name else "")
         possible = journeys(commute)
         sizes = share_vehicles(vehicles, [journey.probability for journey in possible], rng).tolist()
@@ -95,7 +98,8 @@ def _group_cohorts(
     sizes = _rescale([cohort.vehicles for cohort in group.cohorts], vehicles, rng)
     for number, (table, size) in enumerate(zip(group.cohorts, sizes, strict=True), 1):
         if size:
-            yield explicit_cohort(table, number, size, inherit(keys, table), name, drawn_from, day)
+            cohort = explicit_cohort(table, number, size, inherit(keys, table), name, day)
+            yield replace(cohort, commute=drawn_from, sampled=group.sampled)
 
 
 def _require_distinct(names: list[str], kind: str) -> None:

@@ -88,13 +88,7 @@ def commuter_cohort(
 
 
 def explicit_cohort(
-    table: CohortTable,
-    number: int,
-    vehicles: int,
-    keys: VehicleKeys,
-    group: str,
-    drawn_from: Commute | None,
-    day: Day,
+    table: CohortTable, number: int, vehicles: int, keys: VehicleKeys, group: str, day: Day
 ) -> Cohort:
     name = table.name or _within(group, f"cohort{number}")
     try:
@@ -108,7 +102,7 @@ def explicit_cohort(
             routine, timetable = None, _timetable(table.periods, keys, day)
     except InputError as error:
         raise InputError(f"cohort {name}: {error}") from None
-    return Cohort(name, vehicles, vehicle, keys.mode, *timetable, group, routine, drawn_from)
+    return Cohort(name, vehicles, vehicle, keys.mode, *timetable, group, routine)
 
 
 def _routine(table: CohortTable, keys: VehicleKeys) -> Routine:

@@ -9,7 +9,7 @@ from deedev_cli.files.fleet_schema import CommuteKeys, FleetTable, VehicleKeys
 from deedev_cli.files.toml_reader import Document, read_toml
 from deedev_cli.files.toml_schema import validate
 
-_ROUTINE_KEYS = ("groups", "cohorts", "drawn_from")
+_ROUTINE_KEYS = ("groups", "cohorts", "drawn_from", "sampled")
 
 
 def merge_fleet_file(fleet: Document, folder: Path) -> tuple[Document, Path]:

@@ -78,6 +78,7 @@ class GroupTable(CommuteKeys, VehicleKeys):
     vehicles: Vehicles | None = None
     cohorts: Annotated[list[CohortTable], Field(max_length=MAX_COHORTS)] | None = None
     drawn_from: CommuteKeys | None = None
+    sampled: bool = False
 
 
 class FleetTable(GroupTable):

@@ -10,7 +10,7 @@ from deedev_cli.files.toml_reader import FORMAT, Document
 from deedev_cli.files.toml_writer import toml_text
 from deedev_cli.model.day import Day, clock_label
 from deedev_cli.model.fleet import Cohort
-from deedev_cli.model.routine import Commute, Routine, Timetable, Trip, lay_routine
+from deedev_cli.model.routine import Commute, Routine, Trip, lay_routine
 
 FLEET_SECTIONS = ("groups", "cohorts")
 
@@ -36,6 +36,8 @@ def _group(cohorts: Sequence[Cohort], day: Day) -> Document:
     group = ({"name": first.group} if first.group else {}) | shared
     if first.commute is not None:
         group["drawn_from"] = _commute(first.commute)
+    if first.sampled:
+        group["sampled"] = True
     group["cohorts"] = [
         {"name": cohort.name, "vehicles": int(cohort.vehicles)}
         | {key: value for key, value in own.items() if key not in shared}
@@ -49,8 +51,8 @@ def _true_routine(cohort: Cohort, day: Day) -> Routine | None:
     """None for a cohort that was built, or later changed, period by period."""
     if cohort.routine is None:
         return None
-    own = Timetable(cohort.plugged, cohort.trip_kwh, cohort.peak, cohort.ready_period)
-    return cohort.routine if all(map(np.array_equal, own, lay_routine(cohort.routine, day))) else None
+    same = np.array_equal(np.hstack(cohort.timetable), np.hstack(lay_routine(cohort.routine, day)))
+    return cohort.routine if same else None
 
 
 def _vehicle_keys(cohort: Cohort, routine: Routine | None) -> Document:

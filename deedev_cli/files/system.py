@@ -39,15 +39,18 @@ def scenario_from_document(document: Document, source: str, overrides: Overrides
     return _resolve(copy.deepcopy(document), source, Path(), overrides or {})
 
 
-def load_fleet(
-    fleet: str | Path, day: Day, overrides: Overrides | None = None
-) -> tuple[tuple[Cohort, ...], Path]:
-    """A fleet file's cohorts on `day`, and its path. Keys of `overrides` start with "fleet."."""
-    sources = gather({}, Path(), {**(overrides or {}), "fleet.file": str(fleet)})
-    if sources.fleet_file is None:
-        raise InputError(f"{fleet}: not a fleet file. Give a path or a bundled name.")
-    table = validate(FleetTable, sources.document["fleet"], str(fleet))
-    return build_cohorts(table, day, str(fleet)), sources.fleet_file
+def load_fleet(fleet: str | Path, day: Day, overrides: Overrides | None = None) -> tuple[Cohort, ...]:
+    """A fleet file's cohorts on `day`. The keys of `overrides` start with "fleet.", as for a system."""
+    return build_cohorts(read_fleet(fleet, overrides)[0], day, str(fleet))
+
+
+def read_fleet(fleet: str | Path, overrides: Overrides | None = None) -> tuple[FleetTable, Path]:
+    """A fleet file's keys, and its path."""
+    if foreign := [key for key in overrides or {} if not key.startswith("fleet.") or key == "fleet.file"]:
+        raise InputError(f"{foreign[0]}: only a fleet's own keys can be set here, such as fleet.battery_kwh.")
+    sources = gather({}, Path(), {**(overrides or {}), "fleet": {"file": str(fleet)}})
+    assert sources.fleet_file is not None
+    return validate(FleetTable, sources.document["fleet"], str(fleet)), sources.fleet_file
 
 
 def _resolve(document: Document, source: str, folder: Path, overrides: Overrides) -> Scenario:

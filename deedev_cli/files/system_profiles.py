@@ -8,7 +8,7 @@ import numpy as np
 
 from deedev_cli.errors import InputError
 from deedev_cli.files.bundled import locate
-from deedev_cli.files.profiles.aligning import align_profiles, day_of_count, whole_day
+from deedev_cli.files.profiles.aligning import STEPS_MINUTES, align_profiles, day_of_count, whole_day
 from deedev_cli.files.profiles.profile import Profile
 from deedev_cli.files.system_schema import PowerTable, ProfileTable, Selection, SystemTable, TimeTable
 from deedev_cli.limits import MAX_MAGNITUDE
@@ -57,6 +57,13 @@ def read_series(
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     return Series(replace(day, date=day.date or time.date), values, notes, list(files.values()))
+
+
+def ordinary_day(step_minutes: object) -> Day:
+    """24 hours, for a fleet that is read without a system."""
+    if not isinstance(step_minutes, int) or step_minutes not in STEPS_MINUTES:
+        raise InputError(f"--step {step_minutes}: choose from {', '.join(map(str, STEPS_MINUTES))} minutes.")
+    return Day.regular(MINUTES_PER_DAY // step_minutes, step_minutes)
 
 
 def _from_file(path: Path, table: ProfileTable, key: str, time: TimeTable) -> Profile:

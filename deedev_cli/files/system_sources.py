@@ -32,9 +32,10 @@ def gather(document: Document, folder: Path, overrides: Mapping[str, object]) ->
         if "file" in table:
             table["file"] = str(locate(str(table["file"]).strip(), "profile", folder))
     _name_entries(document)
-    if not any(key.strip() in ("fleet", "fleet.file") for key in overrides):
+    replaced = "fleet" in overrides or "fleet.file" in overrides
+    if not replaced:
         _open_fleet(sources, folder)
-    if "fleet" not in document and overrides.get("fleet.vehicles") and "fleet.file" not in overrides:
+    if not replaced and "fleet" not in document and overrides.get("fleet.vehicles"):
         overrides = {"fleet.file": DEFAULT_FLEET, **overrides}
         sources.notes.append(f"The system has no fleet, so the EVs are the bundled {DEFAULT_FLEET}.")
     for key, value in in_order(overrides):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from deedev_cli.model.arrays import Flags, Floats
-from deedev_cli.model.routine import Commute, Routine
+from deedev_cli.model.routine import Commute, Routine, Timetable
 from deedev_cli.model.wear import Wear
 
 Mode = Literal["smart", "fixed", "charge-only", "uncontrolled"]
@@ -37,8 +37,9 @@ class Cohort:
     In `fixed` mode the cohort discharges only where `peak` is set and charges only elsewhere.
     In `uncontrolled` mode it charges at full power whenever it is plugged in below `soc_departure`.
 
-    The last three fields say where the arrays came from, so that a fleet can be written back in clock
-    time and its travel drawn afresh. Solver and checker ignore them.
+    The last four fields say where the arrays came from, so that a fleet can be written back in clock time
+    and its travel drawn afresh: from `commute`, or, if `sampled`, from among the cohorts of its group.
+    Solver and checker ignore them.
     """
 
     name: str
@@ -52,3 +53,8 @@ class Cohort:
     group: str = ""
     routine: Routine | None = None
     commute: Commute | None = None
+    sampled: bool = False
+
+    @property
+    def timetable(self) -> Timetable:
+        return Timetable(self.plugged, self.trip_kwh, self.peak, self.ready_period)

@@ -61,7 +61,7 @@ class Commute:
 
 
 class Timetable(NamedTuple):
-    """A routine on one day's periods: the last four fields of a cohort."""
+    """A routine on one day's periods: four fields of a cohort, in their order."""
 
     plugged: Flags
     trip_kwh: Floats
@@ -80,8 +80,14 @@ def lay_routine(routine: Routine, day: Day) -> Timetable:
         plugged &= minutes == 0
     for span in routine.unplugged:
         plugged &= minutes_within(span, starts, day.step_minutes) == 0
-    ready_period = int(np.argmax(starts + day.step_minutes > routine.ready_minutes))
-    return Timetable(plugged, trip_kwh, peak_periods(routine.peak_hours, day), ready_period)
+    return Timetable(
+        plugged, trip_kwh, peak_periods(routine.peak_hours, day), period_at(routine.ready_minutes, day)
+    )
+
+
+def period_at(minutes: int, day: Day) -> int:
+    """The first period that holds a clock time, or the next one if the clocks skip it."""
+    return int(np.argmax(np.array(day.start_minutes) + day.step_minutes > minutes))
 
 
 def peak_periods(peak_hours: HourRanges, day: Day) -> Flags:

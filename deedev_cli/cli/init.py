@@ -1,0 +1,57 @@
+"""`deedev init`."""
+
+import os
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from deedev_cli.cli.output_options import AsJson, Out
+from deedev_cli.errors import InputError
+
+
+def init(
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="FOLDER", help="Where to put the files; the same as --out.")
+    ] = None,
+    system: Annotated[
+        str | None, typer.Option(metavar="NAME", help="10unit (the default), 5unit or 10unit-renewables.")
+    ] = None,
+    fleet: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="commuters, present-day or mixed. Default: the system's."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that are already there.")] = False,
+    out: Out = Path(),
+    as_json: AsJson = False,
+) -> None:
+    """Copy a bundled system, its fleet and its profiles into a folder, commented, to edit.
+
+    A folder named after a bundled system gets that system.
+
+    Example: deedev init my-grid --fleet present-day
+    """
+    from deedev_cli.files.bundled import bundled_files
+    from deedev_cli.files.starter import SYSTEM_FILE, starter_files
+    from deedev_cli.files.writing import write_files
+    from deedev_cli.views.console import files_written, show, show_json
+
+    if system is None:
+        system = str(folder) if str(folder) in bundled_files("system") else "10unit"
+    folder = out if folder is None else out / folder
+    files = starter_files(system, fleet)
+    present = [name for name in files if os.path.lexists(folder / name)]
+    if present and not force:
+        raise InputError(
+            f"{folder.absolute()} already has {', '.join(present)}. Name another folder, or add --force to "
+            "replace them."
+        )
+    written = write_files(folder, files)
+    if as_json:
+        show_json({"files": written})
+    else:
+        show(
+            files_written(written),
+            f"Edit them, then run: deedev optimize {shlex.quote(str(folder / SYSTEM_FILE))}",
+        )

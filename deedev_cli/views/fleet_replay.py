@@ -1,0 +1,68 @@
+"""What simulate-fleet --replay shows: how often and by how much the fleet would miss its plan."""
+
+from rich.console import RenderableType
+
+from deedev_cli.model.scenario import Scenario
+from deedev_cli.studies.replay import LARGE_MISS_SHARE, Replay
+from deedev_cli.views.console import counted, figure, percent, table
+from deedev_cli.views.fleet import Summary, period_rows
+
+_SHARES = ("missed_share", "large_miss_share")
+_MISSES = ("mean_miss_mw", "p95_miss_mw", "worst_miss_mw")
+
+
+def replay_summary(replay: Replay, scenario: Scenario, seed: int, unannounced: bool) -> Summary:
+    columns = {name: getattr(replay, name) for name in ("planned_mw", *_SHARES, *_MISSES)}
+    return {
+        "days": replay.days,
+        "seed": seed,
+        "unannounced": unannounced,
+        "vehicles": scenario.vehicles,
+        "random_vehicles": replay.random_vehicles,
+        "mean_miss_mwh_per_day": round(replay.mean_miss_mwh_per_day, 9),
+        "periods": period_rows(scenario.day, columns),
+    }
+
+
+def replay_blocks(summary: Summary) -> list[RenderableType | None]:
+    header = (
+        *("From", "Planned\nMW", "Days\nmissed", f"By over\n{LARGE_MISS_SHARE:.0%}"),
+        *("Mean miss\nMW", "1 day in 20\nMW", "Worst\nMW"),
+    )
+    rows = [
+        (
+            *(row["start"], figure(row["planned_mw"], 3)),
+            *(percent(row[key], 1) for key in _SHARES),
+            *(figure(row[key], 3) for key in _MISSES),
+        )
+        for row in summary["periods"]
+    ]
+    return [_headline(summary), table(header, rows), _conclusion(summary)]
+
+
+def _headline(summary: Summary) -> str:
+    rule = (
+        "Each vehicle keeps its cohort's plan, though its times have changed."
+        if summary["unannounced"]
+        else "Owners announce their times, and each vehicle gets the plan that fits them."
+    )
+    days = counted(summary["days"], "fresh day")
+    lines = [
+        f"{counted(summary['vehicles'], 'EV')} on {days}, seed {summary['seed']}",
+        rule,
+        "Planned power is + for discharge and - for charging; a miss is power lacking.",
+    ]
+    if on_timetable := summary["vehicles"] - summary["random_vehicles"]:
+        lines.append(f"{counted(on_timetable, 'EV')} have fixed times, and never miss.")
+    return "\n".join(lines)
+
+
+def _conclusion(summary: Summary) -> str:
+    riskiest = max(summary["periods"], key=lambda row: row["p95_miss_mw"])
+    if not any(row["missed_share"] for row in summary["periods"]):
+        return "The fleet delivers its plan on every day."
+    return (
+        f"The misses add up to {figure(summary['mean_miss_mwh_per_day'], 3)} MWh on an average day.\n"
+        f"The risk is largest at {riskiest['start']}: "
+        f"{figure(riskiest['p95_miss_mw'], 3)} MW covers 19 days in 20."
+    )
