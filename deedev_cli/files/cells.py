@@ -8,6 +8,8 @@ import unicodedata
 from collections.abc import Iterable
 from enum import Enum
 
+DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
 _MISSING = frozenset(
     [
         "",

@@ -40,7 +40,7 @@ class Table:
     labels: tuple[str, ...]  # the header with any rows under it, such as units; '' for no name
     titles: tuple[str, ...]  # the lines above the header
     lines: list[str]  # from the first row of data to the last
-    first_line: int
+    line_numbers: Sequence[int]
 
     @property
     def width(self) -> int:
@@ -53,10 +53,11 @@ class Table:
     @cached_property
     def sample(self) -> list[Row]:
         """The first rows, and others spread through the table."""
-        head = list(islice(self.rows_at(range(len(self.lines))), _SAMPLE_ROWS // 2))
-        start = head[-1].line - self.first_line + 1 if head else len(self.lines)
-        stride = (len(self.lines) // _SAMPLE_ROWS) | 1
-        return head + list(self.rows_at(range(start, len(self.lines), stride)))
+        filled = _filled_positions(self.lines, range(len(self.lines)))
+        head = list(islice(filled, _SAMPLE_ROWS // 2))
+        stride = (len(self.lines) // _SAMPLE_ROWS) | 1  # odd, so that it does not always meet one hour
+        spread = range(head[-1] + 1, len(self.lines), stride) if head else ()
+        return list(self.rows_at([*head, *spread]))
 
     def rows_at(self, positions: Iterable[int]) -> Iterator[Row]:
         """The rows at some positions in `lines`, without empty ones, comments and repeats of the header."""
@@ -65,7 +66,7 @@ class Table:
             cells = split_line(self.lines[position], self.delimiter)
             cells += [""] * (self.width - len(cells))
             if any(cells) and cells != header and not _is_remark(self.lines[position], self.delimiter):
-                yield Row(self.first_line + position, cells)
+                yield Row(self.line_numbers[position], cells)
 
     def raw_column(self, column: int) -> list[str]:
         """One untrimmed cell for each of `lines`, at the speed of the csv module."""
@@ -128,12 +129,12 @@ class Table:
         return proven_decimal_mark(chain.from_iterable(row.cells for row in self.sample))
 
 
-def read_table(path: Path) -> Table:
-    return parse_table(read_text(path, limits.MAX_TABLE_BYTES), str(path))
+def read_table(path: Path, keep_footers: bool = False) -> Table:
+    return parse_table(read_text(path, limits.MAX_TABLE_BYTES), str(path), keep_footers)
 
 
-def parse_table(text: str, source: str) -> Table:
-    """Find the table in decoded text. It has at least one row of data."""
+def parse_table(text: str, source: str, keep_footers: bool = False) -> Table:
+    """Find the table in decoded text. `keep_footers` is for readers that account for every row."""
     lines = _split_lines(text, source)
     filled = list(islice(_filled_positions(lines, range(len(lines))), _LONGEST_PREAMBLE))
     declared = _SEPARATOR_LINE.fullmatch(lines[filled[0]].strip(" ")) if filled else None
@@ -146,15 +147,14 @@ def parse_table(text: str, source: str) -> Table:
     sample = [lines[position] for position in judged if not lines[position].startswith("#")]
     try:
         delimiter = declared[1] if declared and declared[1] != '"' else choose_delimiter(sample)
-        return _find_table(
-            source, lines, filled, delimiter, Shape.of([split_line(s, delimiter) for s in sample])
-        )
+        shape = Shape.of([split_line(line, delimiter) for line in sample])
+        return _find_table(source, lines, filled, delimiter, shape, keep_footers)
     except csv.Error as error:
         raise InputError(f"{source}: not a table ({error}). Save it as CSV.") from None
 
 
 def _find_table(
-    source: str, lines: list[str], filled: list[int], delimiter: str, shape: Shape | None
+    source: str, lines: list[str], filled: list[int], delimiter: str, shape: Shape | None, keep_footers: bool
 ) -> Table:
     above: list[list[str]] = []
     for start in filled:
@@ -173,7 +173,9 @@ def _find_table(
     else:
         raise InputError(f"{source}: no rows of numbers were found. Give a table such as a CSV file.")
     ends = _filled_positions(lines, range(len(lines) - 1, start, -1))
-    end = next((end for end in ends if not shape.is_footer(split_line(lines[end], delimiter))), start)
+    end = next(
+        (end for end in ends if keep_footers or not shape.is_footer(split_line(lines[end], delimiter))), start
+    )
 
     header_index = find_header(above, shape.width)
     heading = [] if header_index is None else above[header_index:]
@@ -182,7 +184,15 @@ def _find_table(
     labels = [" ".join(" ".join(row[column] for row in heading).split()) for column in range(width)]
     titles = [" ".join(filter(None, row)) for row in above[:header_index]]
     header = tuple(heading[0]) if heading else ()
-    return Table(source, delimiter, header, tuple(labels), tuple(titles), lines[start : end + 1], start + 1)
+    return Table(
+        source,
+        delimiter,
+        header,
+        tuple(labels),
+        tuple(titles),
+        lines[start : end + 1],
+        range(start + 1, end + 2),
+    )
 
 
 def _is_remark(line: str, delimiter: str) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 
 from deedev_cli import limits
 from deedev_cli.errors import InputError
+from deedev_cli.files.clock_changes import changed_clock
 from deedev_cli.files.profiles.profile import Profile
 from deedev_cli.model.arrays import Floats
 from deedev_cli.model.day import MINUTES_PER_DAY, Day, clock_label
@@ -44,7 +45,7 @@ def align_profiles(
         by_minute = np.repeat(profile.values, own.step_minutes)
         if _clock_minutes(own) != clock:
             _require_same_day(key, leader, days, profiles)
-            if len(by_minute) != len(clock) or own.date:
+            if len(by_minute) != len(clock):
                 by_minute = by_minute[_match_clocks(_clock_minutes(own), clock)]
                 notes.append(
                     f"{key} is paired by clock time with the {len(clock) / 60:g}-hour day of {leader}."
@@ -67,18 +68,12 @@ def align_profiles(
 
 def whole_day(periods: int, step_minutes: int, date: str | None = None) -> Day | None:
     """The day that these periods fill, with a clock change at 02:00 if they make 23 or 25 hours."""
-    starts = tuple(range(0, MINUTES_PER_DAY, step_minutes))
     surplus = periods * step_minutes - MINUTES_PER_DAY
     if surplus == 0:
-        return Day(step_minutes, starts, date)
+        return Day.regular(periods, step_minutes, date)
     if abs(surplus) != 60 or 60 % step_minutes:
         return None
-    change, after = _CLOCK_CHANGE_MINUTE // step_minutes, (_CLOCK_CHANGE_MINUTE + 60) // step_minutes
-    return Day(
-        step_minutes,
-        starts[:change] + starts[after:] if surplus < 0 else starts[:after] + starts[change:],
-        date,
-    )
+    return Day(step_minutes, tuple(changed_clock(step_minutes, _CLOCK_CHANGE_MINUTE, surplus < 0)), date)
 
 
 def day_of_count(periods: int, date: str | None = None) -> Day | None:

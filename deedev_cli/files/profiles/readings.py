@@ -1,0 +1,136 @@
+"""Rows placed in time: each with its local date and its minute of the day."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from deedev_cli.files.cells import parse_number
+from deedev_cli.files.profiles.time_columns import TimeColumns, counts_minutes, parse_period
+from deedev_cli.files.stamps import parse_serial, parse_stamp
+from deedev_cli.files.table import Row, Table
+from deedev_cli.model.day import MINUTES_PER_DAY
+
+_STEP_OF_COUNT = ((25, 60), (50, 30), (100, 15), (150, 10), (300, 5))  # most periods a day, their minutes
+
+
+class Reading(NamedTuple):
+    row: Row
+    minute: float  # on the local clock; for period numbers, the time gone by since midnight
+    mark: str = ""  # tells the two passes of a repeated hour apart
+    instant: float | None = None  # minutes on a UTC scale, where the file tells
+
+
+def place_rows(
+    table: Table, columns: TimeColumns, rows: Sequence[Row], day: date | None, order: str
+) -> list[Reading]:
+    """The rows written under one date. One whose time cannot be read is left out, and so leaves a gap."""
+    if columns.counter is not None:
+        readings = _numbered(table, columns, columns.counter, rows)
+    elif columns.clock is not None:
+        readings = _stamped(columns, columns.clock, rows, day)
+    else:
+        return []
+    if columns.repeat_flag is not None:
+        flag = columns.repeat_flag
+        readings = [each._replace(mark=each.mark + each.row.cells[flag]) for each in readings]
+    if columns.utc is not None and columns.utc != columns.clock:
+        utc = columns.utc
+        readings = [each._replace(instant=_instant(each.row.cells[utc], order)) for each in readings]
+    elif columns.is_utc and day:
+        readings = [each._replace(instant=_midnight(day) + each.minute) for each in readings]
+    return readings
+
+
+def usual_step(readings: Sequence[Reading]) -> int:
+    """The commonest distance between neighbouring times, the shortest on a tie; an hour if there is none."""
+    minutes = sorted({each.minute for each in readings})
+    distances = Counter(round(later - earlier) for earlier, later in pairwise(minutes))
+    return max(1, max(sorted(distances), key=distances.__getitem__, default=60))
+
+
+def on_local_clock(reading: Reading, zone: ZoneInfo, day: date) -> Reading:
+    """The reading with its minute counted from midnight of `day` in `zone`, if its instant is known."""
+    if reading.instant is None:
+        return reading
+    moment = datetime.min.replace(tzinfo=UTC) + timedelta(minutes=reading.instant - MINUTES_PER_DAY)
+    offset = moment.astimezone(zone).utcoffset() or timedelta()
+    return reading._replace(minute=reading.instant + offset.total_seconds() / 60 - _midnight(day))
+
+
+def _midnight(day: date) -> int:
+    return day.toordinal() * MINUTES_PER_DAY
+
+
+def _stamped(columns: TimeColumns, clock: int, rows: Sequence[Row], day: date | None) -> list[Reading]:
+    parse = parse_serial if columns.is_serial and clock in columns.date else parse_stamp
+    readings = []
+    for row in rows:
+        if stamp := parse(row.cells[clock]):
+            minute = stamp.minute or 0  # some programs write midnight as the date alone
+            offset = stamp.offset_minutes
+            instant = _midnight(day) + minute - offset if day and offset is not None else None
+            readings.append(Reading(row, minute, stamp.mark, instant))
+    return readings
+
+
+def _instant(cell: str, order: str) -> float | None:
+    stamp = parse_stamp(cell) or parse_serial(cell)
+    day = stamp.date.resolve(order) if stamp and stamp.date else None
+    return _midnight(day) + (stamp.minute or 0) if stamp and day else None
+
+
+def _numbered(table: Table, columns: TimeColumns, counter: int, rows: Sequence[Row]) -> list[Reading]:
+    """Hour or period numbers as minutes since midnight."""
+    written = _written_minutes(table, counter, rows)
+    if written is not None:
+        return written
+    periods = [(row, period) for row in rows if (period := parse_period(row.cells[counter]))]
+    numbers = {number for _, (number, _) in periods}
+    if not numbers:
+        return []
+    elsewhere = {period[0] for row in table.sample if (period := parse_period(row.cells[counter]))}
+    # A count that runs on through the file, such as a row index, starts anew with each day.
+    runs_on = not table.labels[counter] or (bool(columns.date) and max(elsewhere, default=0) > 300)
+    first = min(numbers) if runs_on and min(numbers) > 2 else 0 if 0 in numbers else 1
+    if first == 1 and 0 in elsewhere and not runs_on:
+        first = 0
+    count = max(numbers) - first + 1
+    step = next((minutes for most, minutes in _STEP_OF_COUNT if count <= most), 1)
+    parts = _minutes_within_hour(table, columns.within_hour, [row for row, _ in periods])
+    return [
+        Reading(row, (number - first) * step + part, mark)
+        for (row, (number, mark)), part in zip(periods, parts, strict=True)
+    ]
+
+
+def _minutes_within_hour(table: Table, column: int | None, rows: Sequence[Row]) -> list[float]:
+    if column is None:
+        return [0] * len(rows)
+    numbers = [(parse_period(row.cells[column]) or (0, ""))[0] for row in rows]
+    if counts_minutes(table.labels[column]):
+        return list(numbers)
+    first = min(*numbers, 1)
+    return [(number - first) * 60 / (max(*numbers, 1) - first + 1) for number in numbers]
+
+
+def _written_minutes(table: Table, column: int, rows: Sequence[Row]) -> list[Reading] | None:
+    """Numbers that are times and not counts: minutes, 13.25 hours, 13.15, 1315, or a fraction of a day."""
+    cells = [(row, parse_number(row.cells[column].replace(",", "."))) for row in rows]
+    times = [(row, number) for row, number in cells if number is not None and 0 <= number <= 2500]
+    numbers = {number for _, number in times}
+    hundredths = {round(number * 100) % 100 for number in numbers}
+    if counts_minutes(table.labels[column]):
+        return [Reading(row, number) for row, number in times]
+    if 2 * sum(number % 1 > 0 for number in numbers) >= max(len(numbers) - 1, 1):
+        if max(hundredths) < 60 and 30 in hundredths and max(numbers) > 1:
+            return [Reading(row, 60 * int(number) + round(number % 1 * 100)) for row, number in times]
+        scale = MINUTES_PER_DAY if max(numbers) <= 1 and len(numbers) > 20 else 60
+        return [Reading(row, round(number * scale)) for row, number in times]
+    if numbers and max(numbers) >= 2300 and all(number % 100 < 60 and number % 5 == 0 for number in numbers):
+        return [Reading(row, 60 * (number // 100) + number % 100) for row, number in times]
+    return None

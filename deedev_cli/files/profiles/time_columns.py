@@ -1,0 +1,228 @@
+"""Which columns of a table tell the time, judged from their headings and a sample of their cells."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from deedev_cli.errors import InputError
+from deedev_cli.files.cells import is_missing, parse_number
+from deedev_cli.files.headings import find_column, is_utc, says
+from deedev_cli.files.profiles.request import Request
+from deedev_cli.files.stamps import Stamp, parse_serial, parse_stamp
+from deedev_cli.files.table import Table
+
+_HOUR = r"hours?|hourending|hr|he|hb|^h$|stunden?|heures?|horas?|ora|uur|godz\w*|timme|tunti|hod\w*|saat"
+_PERIOD = r"\w*period\w*|\w*interval\w*|sp|tp|isp|ptu|mtu|slot|block|(?:time)?step|quarter|qh|^t$|時刻\w*"
+_TIME = r"\w*time(?:stamp)?|zeit\w*|uhrzeit|tid|tijd|aika|czas|epoch|unix|ts|\w*date|datum|start|utc"
+_MINUTE = r"minutes?|minuto|^min$"
+_DATE_PARTS = (r"year|yyyy|jahr|ann?o|annee|rok", r"month|mm|monat|mese?|mois", r"day|dd|tag|dia|giorno|jour")
+_MEASURE = r"load|demand|price|cost|[kmg]wh?|per|length|duration|resolution|type"
+_BOOKKEEPING = r"publi\w*|creat\w*|updat\w*|issue\w*|modified|changed?|lastchanged|run|evaluated|export\w*"
+_END = r"\w*end|\w*ending|he|bis|fin|to|until|till?|slut|hasta"
+_START = r"\w*start\w*|\w*begin\w*|hb|von|from|debut"
+_REPEAT_FLAG = r"\w*dst\w*|repeated|time ?zone|tz|summer|daylight"
+_PERIOD_LABEL = re.compile(r"(?:he|h|hour|hr|hora|ora|period|sp|t)?[ _]?(\d{1,6})(?:[.,]0+)? ?([abx*]|dst)?")
+_JUDGED_COLUMNS = 40
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """The columns that place a row in time. A table of bare values has none."""
+
+    date: tuple[int, ...] = ()  # one column, or year, month and day
+    clock: int | None = None  # times of day; the same column as `date` where stamps are whole
+    counter: int | None = None  # hour or period numbers
+    within_hour: int | None = None  # minutes, or the number of an interval within the hour
+    utc: int | None = None  # whole stamps in UTC, beside local ones
+    repeat_flag: int | None = None  # differs between the two passes of a repeated hour
+    is_utc: bool = False  # `date` and `clock` are themselves in UTC
+    is_serial: bool = False  # stamps are Unix times or a spreadsheet's day numbers
+    stamps: str | None = None  # 'start' or 'end', where cells or headings tell
+    all: frozenset[int] = frozenset()  # every column about time, used or not
+
+
+@dataclass(frozen=True)
+class _StampColumn:
+    index: int
+    has_date: bool
+    has_time: bool
+    is_utc: bool
+    is_serial: bool
+    is_bookkeeping: bool
+    stamps: str | None
+
+
+def parse_period(cell: str) -> tuple[int, str] | None:
+    """An hour or period number with its mark of a repeated hour: '7', 'HE07', '02X', 'Hour 3B'."""
+    found = _PERIOD_LABEL.fullmatch(cell.lower())
+    return (int(found[1]), found[2] or "") if found else None
+
+
+def counts_minutes(label: str) -> bool:
+    return says(label, _MINUTE)
+
+
+def find_time_columns(table: Table, request: Request) -> TimeColumns:
+    """Local time wins over UTC, and an interval's start over its end."""
+    cells = {
+        column: [row.cells[column] for row in table.sample if not is_missing(row.cells[column])]
+        for column in range(table.width)
+        if column < _JUDGED_COLUMNS or column >= table.width - 5
+    }
+    stamped = [found for column in cells if (found := _stamp_column(table, column, cells[column]))]
+    stamped.sort(key=lambda found: (found.is_bookkeeping, found.is_utc, found.stamps == "end"))
+    date_parts = _date_parts(table, cells)
+    taken = {*date_parts, *(found.index for found in stamped)}
+    counters = _counters(table, {column: cells[column] for column in cells if column not in taken})
+    flags = [column for column in cells if column not in taken and says(table.labels[column], _REPEAT_FLAG)]
+    everything = frozenset({*taken, *counters, *flags})
+    if request.time_column is not None:
+        stamped, counters = _keep_chosen(table, request, stamped, counters)
+    elif not all(found.is_bookkeeping for found in stamped) or counters:
+        stamped = [found for found in stamped if not found.is_bookkeeping]
+    columns = _combine(table, cells, stamped, date_parts, counters)
+    return replace(columns, repeat_flag=next(iter(flags), None), all=everything)
+
+
+def _combine(
+    table: Table,
+    cells: dict[int, list[str]],
+    stamped: list[_StampColumn],
+    date_parts: tuple[int, ...],
+    counters: list[int],
+) -> TimeColumns:
+    whole = [found for found in stamped if found.has_date and found.has_time]
+    day = next((found for found in stamped if not found.has_time), None)
+    clock = next((found for found in stamped if not found.has_date), None)
+    utc = next((found for found in whole if found.is_utc), None)
+    date = (day.index,) if day else date_parts
+    beside = TimeColumns(date, utc=utc.index if utc else None, is_serial=bool(day and day.is_serial))
+    if whole and not (whole[0].is_utc and date and (clock or counters)):
+        best = whole[0]
+        # An unnamed local column is stamped like the only UTC column beside it.
+        stamps = best.stamps or (utc.stamps if utc and len(whole) == 2 and utc.stamps == "end" else None)
+        columns = replace(beside, date=(best.index,), clock=best.index, stamps=stamps)
+        return replace(columns, is_utc=best.is_utc, is_serial=best.is_serial)
+    if clock:
+        return replace(beside, clock=clock.index, is_utc=clock.is_utc, stamps=clock.stamps)
+    if not counters:
+        return beside
+    counter, within_hour = _hour_and_part(table, cells, counters)
+    label = table.labels[counter]
+    stamps = "end" if says(label, _END) else None
+    return replace(beside, counter=counter, within_hour=within_hour, is_utc=is_utc(label), stamps=stamps)
+
+
+def _stamp_column(table: Table, column: int, cells: list[str]) -> _StampColumn | None:
+    label = table.labels[column]
+    may_be_serial = says(label, _TIME) and not says(label, _MEASURE)
+    if not any(_is_stamp(parse_stamp(cell)) or (may_be_serial and parse_serial(cell)) for cell in cells[:8]):
+        return None
+    stamps = [stamp for stamp in map(parse_stamp, cells) if stamp and _is_stamp(stamp)]
+    is_serial = may_be_serial and 2 * len(stamps) <= len(cells)
+    if is_serial:
+        stamps = list(filter(None, map(parse_serial, cells)))
+    if 2 * len(stamps) <= len(cells):
+        return None
+    has_date = 2 * sum(stamp.date is not None for stamp in stamps) > len(stamps)
+    is_interval = 2 * sum(stamp.is_interval for stamp in stamps) > len(stamps)
+    says_start = is_interval or says(label, _START)
+    return _StampColumn(
+        column,
+        has_date,
+        # A date that a database wrote as '2024-05-12 00:00:00' tells no time.
+        has_time=not has_date or len({stamp.minute or 0 for stamp in stamps}) > 1,
+        is_utc=is_utc(label) or all(stamp.offset_minutes == 0 for stamp in stamps),
+        is_serial=is_serial,
+        is_bookkeeping=says(label, _BOOKKEEPING),
+        stamps="start" if says_start else "end" if says(label, _END) else None,
+    )
+
+
+def _is_stamp(stamp: Stamp | None) -> bool:
+    return stamp is not None and (stamp.date is None or bool(stamp.date.resolve("dmy") or stamp.date.mark))
+
+
+def _date_parts(table: Table, cells: dict[int, list[str]]) -> tuple[int, ...]:
+    """Year, month and day in columns of their own: named, or leading a table that has no names."""
+    parts = []
+    for place, (pattern, low, high) in enumerate(zip(_DATE_PARTS, (1970, 1, 1), (2100, 12, 31), strict=True)):
+        named = [column for column in cells if says(table.labels[column], f"^(?:{pattern})$")]
+        column = named[0] if named else place
+        if not named and (table.width < 5 or table.labels[place]):
+            return ()
+        if not all(cell.isdecimal() and len(cell) < 5 and low <= int(cell) <= high for cell in cells[column]):
+            return ()
+        parts.append(column)
+    return tuple(parts)
+
+
+def _counters(table: Table, cells: dict[int, list[str]]) -> list[int]:
+    """Columns of hours, periods or minutes: named ones first, then those that simply count."""
+    numeric = [column for column in cells if cells[column] and _mostly_numbers(cells[column])]
+    named = [
+        column
+        for column in numeric
+        if says(table.labels[column], f"{_HOUR}|{_PERIOD}|{_MINUTE}|^time$|^time h$|^zeit$")
+        and not says(table.labels[column], _MEASURE)
+    ]
+    counting = [
+        column
+        for column in numeric[:-1][:2]
+        if column not in named and not says(table.labels[column], _MEASURE) and _counts_up(cells[column])
+    ]
+    varying = [column for column in named if len(set(cells[column])) > 1]
+    return (
+        [*varying, *counting, *(column for column in named if column not in varying)]
+        if table.width > 1
+        else []
+    )
+
+
+def _mostly_numbers(cells: list[str]) -> bool:
+    head = cells[:12]
+    return 2 * sum(
+        bool(parse_period(cell)) or parse_number(cell.replace(",", ".")) is not None for cell in head
+    ) > len(head)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    numbers = [period[0] for period in map(parse_period, cells[:24]) if period]
+    distinct = sorted(set(numbers))
+    rises = [later - earlier for earlier, later in pairwise(distinct)]
+    return len(numbers) == len(cells[:24]) and bool(rises) and 4 * rises.count(1) >= 3 * len(rises)
+
+
+def _hour_and_part(table: Table, cells: dict[int, list[str]], counters: list[int]) -> tuple[int, int | None]:
+    hour = next((column for column in counters if says(table.labels[column], _HOUR)), None)
+    if hour is None:
+        return counters[0], None
+    for column in counters:
+        label = table.labels[column]
+        largest = max((period[0] for period in map(parse_period, cells[column]) if period), default=0)
+        if column == hour or len(set(cells[column])) < 2:
+            continue
+        if counts_minutes(label) or (says(label, _PERIOD) and largest <= 12 and cells[column] != cells[hour]):
+            return hour, column
+        if says(label, _PERIOD) and largest > 25:
+            return column, None
+    return hour, None
+
+
+def _keep_chosen(
+    table: Table, request: Request, stamped: list[_StampColumn], counters: list[int]
+) -> tuple[list[_StampColumn], list[int]]:
+    """Only the column that the user named, and what completes it."""
+    option = request.option("time_column")
+    column = find_column(table, request.time_column or 0, option)
+    chosen = next((found for found in stamped if found.index == column), None)
+    dates = [found for found in stamped if not found.has_time]
+    if chosen is None:
+        if not _mostly_numbers([row.cells[column] for row in table.sample]):
+            raise InputError(f"{table.source}: {table.name_column(column)} holds no times. Correct {option}.")
+        return dates, [column]
+    if chosen.has_time:
+        return [chosen] if chosen.has_date else [chosen, *dates], []
+    return [chosen, *(found for found in stamped if not found.has_date)], counters

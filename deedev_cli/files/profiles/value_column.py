@@ -1,0 +1,143 @@
+"""Which column holds the values, and which rows belong to the chosen zone."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+
+from deedev_cli.errors import InputError
+from deedev_cli.files.cells import Kind, fold, kind_of, listing, quote
+from deedev_cli.files.headings import find_column, list_columns, says
+from deedev_cli.files.profiles.request import Request
+from deedev_cli.files.profiles.time_columns import TimeColumns
+from deedev_cli.files.table import Row, Table
+
+# What a heading is about; the first topic that fits wins.
+_TOPICS = {
+    "price": r"\w*price\w*|\w*preis\w*|prix|precio|prezzo|preco|\w*pris|prijs|hinta|cena|tariff?|lb?mp|rrp|eur|usd|gbp",
+    "wind": r"wind\w*|eoli\w*",
+    "solar": r"solar\w*|solaire|pv|photovoltai\w*",
+    "load": r"\w*load|\w*demand[ae]?|\w*consum\w*|consommation|netzlast|^last|\w*verbrauch|carga|carico",
+    "weather": r"temp|temperatur\w*|humidity|dry ?bulb|dew ?point",
+}
+_LABELS_A_ROW = (
+    r"\w*id|ptid|index|unnamed|^no$|^nr$|number|code|version\w*|flag|^is|year|month|\w*day$|week|sequence"
+)
+_PER_ENERGY = re.compile(r"(?:/|per) ?_?[km]wh|[€$£]", re.IGNORECASE)
+
+
+def choose_value_column(table: Table, columns: TimeColumns, request: Request) -> int:
+    """The named column, or else the only one that can be meant."""
+    option = request.option("column", "NAME")
+    if request.column is not None:
+        return find_column(table, request.column, option)
+    filtered = {_filter_column(table, rule, request) for rule in request.where}
+    others = [column for column in range(table.width) if column not in columns.all and column not in filtered]
+    numeric = [column for column in others if _holds_numbers(table, column)]
+    candidates = [column for column in numeric if not _labels_rows(table, column)] or numeric or others[-1:]
+    if not candidates:
+        raise InputError(f"{table.source}: it has times, but no column of values. Name one with {option}.")
+    topics = {column: _topic(table.labels[column]) for column in candidates}
+    wanted = _topic(request.key.rpartition(".")[2]) if request.quantity == "power" else "price"
+    possible = [column for column in candidates if topics[column] in (None, wanted)]
+    if len(possible) == 1 and (len(candidates) == 1 or topics[possible[0]] == wanted):
+        return possible[0]
+    if len(candidates) > 1:
+        raise InputError(
+            f"{table.source}: several columns could be the {request.key}: {list_columns(table, candidates)}. "
+            f"Choose one by name or number with {option}."
+        )
+    (column,) = candidates
+    if (topics[column] == "price") != (request.quantity == "price"):
+        raise InputError(
+            f"{table.source}: {table.name_column(column)} looks like {topics[column]} data, not the {request.key}. "
+            f"Give another file, or confirm it with {request.option('column', str(column + 1))}."
+        )
+    return column
+
+
+def keep_matching(table: Table, request: Request, rows: list[Row]) -> list[Row]:
+    """The rows that pass every `where` rule."""
+    for rule in request.where:
+        column = _filter_column(table, rule, request)
+        cells = dict.fromkeys(row.cells[column] for row in rows)
+        wanted = rule.partition("=")[2].strip()
+        matches = (
+            {wanted}
+            if wanted in cells
+            else {cell for cell in cells if fold(cell) == fold(wanted.strip("\"'"))}
+        )
+        if rows and not matches:
+            raise InputError(
+                f"{table.source}: no row of the day has {quote(wanted)} in {table.name_column(column)}. It holds "
+                f"{listing(map(quote, cells))}. Choose one with {request.option('where', 'COLUMN=VALUE')}."
+            )
+        rows = [row for row in rows if row.cells[column] in matches]
+    return rows
+
+
+def refuse_stacked_zones(
+    table: Table, request: Request, rows: Sequence[Row], times: Sequence[Hashable], skipped: frozenset[int]
+) -> None:
+    """Raise if times repeat because a column, other than those `skipped`, stacks several series."""
+    repeats = Counter(times)
+    if 6 * sum(count > 1 for count in repeats.values()) <= len(repeats):  # no more than a repeated hour
+        return
+    choices = {}
+    for column in set(range(table.width)) - skipped:
+        cells = [row.cells[column] for row in rows]
+        names = list(dict.fromkeys(cells))
+        if 1 < len(names) <= max(repeats.values()) and len(set(zip(times, cells, strict=True))) > len(
+            repeats
+        ):
+            choices[column] = names
+    if not choices:
+        return
+    named = [column for column in choices if kind_of(choices[column][0]) is Kind.TEXT] or list(choices)
+    best = sorted(named, key=lambda column: (-len(choices[column]), column))[:3]
+    series = "; ".join(
+        f"{table.name_column(column)} has {listing(map(quote, choices[column]))}" for column in best
+    )
+    example = shlex.quote(f"{table.labels[best[0]] or best[0] + 1}={choices[best[0]][0]}")
+    raise InputError(
+        f"{table.source}: several series are stacked: {series}. Choose one, as in {request.option('where', example)}"
+        + (", beside the filter you gave." if request.where else ".")
+    )
+
+
+def _filter_column(table: Table, rule: str, request: Request) -> int:
+    option = request.option("where", "COLUMN=VALUE")
+    name, equals, _ = rule.partition("=")
+    if not equals:
+        raise InputError(f"{request.key}.where: {quote(rule)} names no column. Write it as {option}.")
+    return find_column(table, name, option)
+
+
+def _topic(label: str) -> str | None:
+    if _PER_ENERGY.search(label):
+        return "price"
+    return next((topic for topic, pattern in _TOPICS.items() if says(label, pattern)), None)
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    """Judged by the first few filled cells, so that a table of thousands of zones stays quick."""
+    kinds: Counter[Kind] = Counter()
+    for row in table.sample:
+        kinds[kind_of(row.cells[column])] += 1
+        if kinds[Kind.NUMBER] == 3:
+            return True
+    if kinds[Kind.MISSING] == kinds.total():  # a series may be empty in the sample and filled on the day
+        return _topic(table.labels[column]) is not None and len(table.sample) < len(table.lines) - 1
+    return kinds[Kind.NUMBER] >= kinds[Kind.TEXT] + kinds[Kind.STAMP]
+
+
+def _labels_rows(table: Table, column: int) -> bool:
+    label = table.labels[column]
+    if says(label, _LABELS_A_ROW) and _topic(label) is None:
+        return all(row.cells[column].isdecimal() or not row.cells[column] for row in table.sample)
+    cells = [row.cells[column] for row in table.sample[:10]]
+    is_index = not label and column == 0 and all(cell.isdecimal() and len(cell) < 10 for cell in cells)
+    return is_index and all(int(later) == int(earlier) + 1 for earlier, later in pairwise(cells))
