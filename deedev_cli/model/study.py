@@ -155,14 +155,20 @@ class SweepCell:
 
 
 @dataclass(frozen=True)
-class Sweep:
-    """Each cell's `values` follow `keys`; the last key varies fastest."""
+class SweepTable:
+    """What sweep.csv holds. Each cell's `values` follow `keys`; the last key varies fastest."""
 
-    system: str
     currency: str
     emission_unit: str
-    algorithm: str
-    settings: StudySettings
     keys: tuple[str, ...]
     cells: tuple[SweepCell, ...]
+
+
+@dataclass(frozen=True)
+class Sweep(SweepTable):
+    """The table, and how it came about."""
+
+    system: str
+    algorithm: str
+    settings: StudySettings
     notes: tuple[str, ...]

@@ -1,0 +1,40 @@
+"""The runs that a study repeats for each algorithm or cell."""
+
+from dataclasses import replace
+
+from deedev_cli import planning
+from deedev_cli.errors import InputError
+from deedev_cli.limits import MAX_RUNS
+from deedev_cli.model.settings import Settings
+from deedev_cli.model.study import StudySettings
+
+EXACT_RUNS_ONCE = "exact has no random part, so it ran once."
+
+
+def repeated(settings: Settings, runs: int) -> list[Settings]:
+    """Checked settings for each seed. A run takes one core, since the runner fills the others."""
+    if not 1 <= runs <= MAX_RUNS:
+        raise InputError(f"--runs is {runs}, but must be from 1 to {MAX_RUNS:,}.")
+    planning.check_settings(settings)
+    planning.check_settings(replace(settings, seed=settings.seed + runs - 1))
+    if settings.algorithm == "exact":
+        return [exact_settings(settings.points, settings.seed)]
+    # What a search does not read is left at its default, so that saved runs are found again.
+    search = replace(settings, jobs=1, points=Settings.points)
+    return [replace(search, seed=settings.seed + run) for run in range(runs)]
+
+
+def exact_settings(points: int, seed: int) -> Settings:
+    return Settings("exact", seed=seed, points=points, jobs=1)
+
+
+def study_settings(settings: Settings, runs: int) -> StudySettings:
+    return StudySettings(
+        runs=runs,
+        first_seed=settings.seed,
+        population=settings.population,
+        generations=settings.generations,
+        plain=settings.plain,
+        parameters=dict(settings.parameters),
+        points=settings.points,
+    )

@@ -1,0 +1,1 @@
+"""Runs many independent jobs, on this machine or a cluster, and keeps what is finished."""

@@ -1,0 +1,94 @@
+"""Turns one algorithm's runs into the figures of a comparison."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from deedev_cli.model.arrays import Floats
+from deedev_cli.model.front import OBJECTIVES, Bounds, best_compromise, relative_gap
+from deedev_cli.model.outcome import Outcome
+from deedev_cli.model.study import MEASURES, AlgorithmSummary, Checkpoint, ScoredRun, Spread, Triple
+from deedev_cli.studies.indicators import Yardstick
+from deedev_cli.studies.statistics import Sample, losses, median_run, quantile, spread
+
+
+def as_triples(objectives: Floats) -> tuple[Triple, ...]:
+    return tuple((cost, emission, revenue) for cost, emission, revenue in objectives.tolist())
+
+
+def score_run(algorithm: str, seed: int, outcome: Outcome, yardstick: Yardstick) -> ScoredRun:
+    return ScoredRun(
+        algorithm=algorithm,
+        seed=seed,
+        best_cost=outcome.figures.get("best_cost"),
+        best_emission=outcome.figures.get("best_emission"),
+        best_revenue=outcome.figures.get("best_revenue"),
+        hypervolume=yardstick.hypervolume_ratio(outcome.front),
+        igd_plus=yardstick.igd_plus(outcome.front),
+        evaluations=outcome.evaluations,
+        seconds=round(outcome.seconds, 4),
+    )
+
+
+def summarise(
+    runs: Sequence[ScoredRun], outcomes: Sequence[Outcome], yardstick: Yardstick, bounds: Bounds
+) -> AlgorithmSummary:
+    samples = {measure: [getattr(run, measure) for run in runs] for measure in MEASURES}
+    ranked = {measure: losses(sample, measure) for measure, sample in samples.items()}
+    measures = {measure: spread(sample, measure) for measure, sample in samples.items()}
+    typical = outcomes[median_run(ranked["hypervolume"], ranked["igd_plus"])]
+    front = as_triples(typical.front)
+    return AlgorithmSummary(
+        algorithm=runs[0].algorithm,
+        runs=len(runs),
+        failed_runs=sum(outcome.failure is not None for outcome in outcomes),
+        median_seconds=float(np.median([run.seconds for run in runs])),
+        measures=measures,
+        median_extremes=_median_extremes(outcomes, ranked),
+        gaps=_median_gaps(measures, bounds),
+        compromise=front[best_compromise(typical.front)] if front else None,
+        front=front,
+        convergence=_convergence(outcomes, yardstick),
+    )
+
+
+def _median_extremes(outcomes: Sequence[Outcome], ranked: dict[str, Floats]) -> dict[str, Triple | None]:
+    """For each objective, the whole extreme solution of the run whose best value is the median."""
+    extremes: dict[str, Triple | None] = {}
+    for index, objective in enumerate(OBJECTIVES):
+        rows = as_triples(outcomes[median_run(ranked[f"best_{objective}"])].extremes)
+        extremes[objective] = rows[index] if rows else None
+    return extremes
+
+
+def _median_gaps(measures: dict[str, Spread], bounds: Bounds) -> dict[str, float | None]:
+    gaps: dict[str, float | None] = {}
+    for objective in OBJECTIVES:
+        median = measures[f"best_{objective}"].median
+        bound = getattr(bounds, objective)
+        gaps[objective] = None if median is None else relative_gap(objective, median, bound)
+    return gaps
+
+
+def _convergence(outcomes: Sequence[Outcome], yardstick: Yardstick) -> tuple[Checkpoint, ...]:
+    """A run that found nothing has no history, and counts as empty throughout."""
+    checkpoints = []
+    for index in range(max(len(outcome.history) for outcome in outcomes)):
+        snapshots = [each.history[min(index, len(each.history) - 1)] for each in outcomes if each.history]
+        fronts = [snapshot.objectives for snapshot in snapshots]
+        fronts += [np.zeros((0, 3))] * (len(outcomes) - len(snapshots))
+        checkpoints.append(
+            Checkpoint(
+                evaluations=int(np.median([snapshot.evaluations for snapshot in snapshots])),
+                hypervolume=_quartiles(
+                    [yardstick.hypervolume_ratio(front) for front in fronts], "hypervolume"
+                ),
+                igd_plus=_quartiles([yardstick.igd_plus(front) for front in fronts], "igd_plus"),
+            )
+        )
+    return tuple(checkpoints)
+
+
+def _quartiles(sample: Sample, measure: str) -> tuple[float | None, float | None, float | None]:
+    better, median, worse = (quantile(sample, measure, share) for share in (0.25, 0.5, 0.75))
+    return (worse, median, better) if MEASURES[measure] else (better, median, worse)

@@ -1,0 +1,119 @@
+"""Solves a scenario at every cell of a grid over its keys."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from statistics import median
+
+from deedev_cli.errors import InfeasibleError, InputError
+from deedev_cli.files.overrides import parse_value
+from deedev_cli.model.front import Progress, no_progress
+from deedev_cli.model.scenario import Scenario
+from deedev_cli.model.settings import Settings
+from deedev_cli.model.study import SWEEP_FIGURES, Sweep, SweepCell, SweepRun
+from deedev_cli.studies.axes import Axis
+from deedev_cli.studies.jobs import PackedScenario, Proof, Run
+from deedev_cli.studies.plan import EXACT_RUNS_ONCE, repeated, study_settings
+from deedev_cli.studies.runner.runner import Runner
+
+# Gives the scenario with these dotted keys set.
+Loader = Callable[[Mapping[str, object]], Scenario]
+Values = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every cell's scenario, or the reason why reading it showed it infeasible. `first` is one of them."""
+
+    keys: tuple[str, ...]
+    cells: dict[Values, PackedScenario | str]
+    first: Scenario
+    input_files: tuple[Path, ...]
+
+
+def build_grid(load: Loader, axes: Sequence[Axis], progress: Progress = no_progress) -> Grid:
+    """Reads all cells, so that a mistake in any of them stops the sweep before its work starts."""
+    keys = tuple(axis.key for axis in axes)
+    order = list(product(*(axis.values for axis in axes)))
+    cells: dict[Values, PackedScenario | str] = dict.fromkeys(order, "")
+    first, input_files = None, set[Path]()
+    # The cells that differ from the first in one key hold every value, so a mistake shows early.
+    for done, values in enumerate(sorted(order, key=lambda each: _differences(each, order[0]))):
+        progress("reading inputs", done, len(order))
+        try:
+            scenario = load(dict(zip(keys, map(parse_value, values), strict=True)))
+        except InfeasibleError as error:
+            cells[values] = str(error)
+            continue
+        except InputError as error:
+            raise InputError(f"With {_name_cell(keys, values)}: {error}") from error
+        cells[values], first = PackedScenario.of(scenario), first or scenario
+        input_files.update(scenario.input_files)
+    if first is None:
+        raise InfeasibleError(
+            f"Every cell is infeasible. With {_name_cell(keys, order[0])}: {cells[order[0]]}"
+        )
+    return Grid(keys, cells, first, tuple(sorted(input_files)))
+
+
+def sweep(grid: Grid, runner: Runner, settings: Settings, runs: int = 1) -> Sweep:
+    """Every cell gets the same seeds."""
+    plan = repeated(settings, runs)
+    proofs = {
+        values: Proof(packed, _name_cell(grid.keys, values))
+        for values, packed in grid.cells.items()
+        if isinstance(packed, PackedScenario)
+    }
+    runner.finish(list(proofs.values()), "proving bounds")
+    reasons = {values: reason for values, reason in grid.cells.items() if isinstance(reason, str)}
+    jobs: dict[Values, list[Run]] = {}
+    for values, proof in proofs.items():
+        proven = runner.outcome(proof)
+        if proven.failure is not None:
+            reasons[values] = proven.failure
+        else:
+            label = f"{proof.label} with seed"
+            jobs[values] = [Run(proof.scenario, each, proven.bounds, f"{label} {each.seed}") for each in plan]
+    runner.finish([job for each in jobs.values() for job in each], "running")
+
+    notes = dict.fromkeys([EXACT_RUNS_ONCE] if len(plan) < runs else [])
+    cells = [
+        _solved_cell(values, jobs[values], runner, notes)
+        if values in jobs
+        else SweepCell(values, "infeasible", {}, reasons[values], ())
+        for values in grid.cells
+    ]
+    return Sweep(
+        system=grid.first.name,
+        currency=grid.first.currency,
+        emission_unit=grid.first.emission_unit,
+        algorithm=settings.algorithm,
+        settings=study_settings(settings, len(plan)),
+        keys=grid.keys,
+        cells=tuple(cells),
+        notes=(*(f"First cell: {note}" for note in grid.first.notes), *notes),
+    )
+
+
+def _solved_cell(values: Values, jobs: Sequence[Run], runner: Runner, notes: dict[str, None]) -> SweepCell:
+    """Adds the solver's notes to `notes`."""
+    outcomes = [runner.outcome(job) for job in jobs]
+    notes.update(dict.fromkeys(outcomes[0].notes))
+    runs = tuple(SweepRun(job.settings.seed, each.figures) for job, each in zip(jobs, outcomes, strict=True))
+    found = [run.figures for run in runs if run.figures]
+    if not found:
+        return SweepCell(values, "infeasible", {}, str(outcomes[0].failure), runs)
+    medians = {name: median(figures[name] for figures in found) for name in SWEEP_FIGURES}
+    failed = len(runs) - len(found)
+    return SweepCell(
+        values, "ok", medians, f"{failed} of {len(runs)} runs found nothing" if failed else "", runs
+    )
+
+
+def _differences(values: Values, others: Values) -> int:
+    return sum(value != other for value, other in zip(values, others, strict=True))
+
+
+def _name_cell(keys: Sequence[str], values: Values) -> str:
+    return ", ".join(f"{key}={value}" for key, value in zip(keys, values, strict=True))

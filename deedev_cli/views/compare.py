@@ -1,0 +1,158 @@
+"""The tables of a comparison. The first three are the paper's tables 2 to 4."""
+
+from collections.abc import Callable, Sequence
+
+from deedev_cli.model.front import OBJECTIVES
+from deedev_cli.model.study import MEASURES, SIGNIFICANCE, Comparison, RankTest, Triple
+from deedev_cli.views.console import counted, figure, percent
+from deedev_cli.views.markup import Best, TextTable
+from deedev_cli.views.study_labels import amount, describe_search, figure_label
+
+CONVERGENCE_ROWS = 5
+
+
+def comparison_title(comparison: Comparison) -> str:
+    settings = comparison.settings
+    return (
+        f"{comparison.system}: {counted(settings.runs, 'run')} of each algorithm; {describe_search(settings)}"
+    )
+
+
+def comparison_tables(comparison: Comparison) -> list[TextTable]:
+    tables = [
+        _median_extremes(comparison),
+        _spreads(comparison),
+        _compromises(comparison),
+        _gaps(comparison),
+        _quality(comparison),
+        _rank_tests(comparison),
+        _convergence(comparison, "hypervolume"),
+        _convergence(comparison, "igd_plus"),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _objective_labels(comparison: Comparison) -> list[str]:
+    return [figure_label(objective, comparison) for objective in OBJECTIVES]
+
+
+def _marked(
+    values: Sequence[float | None], more_is_better: bool, spell: Callable[[float | None], str] = amount
+) -> list[str]:
+    """Each value as text, with the best in bold unless all read alike."""
+    texts = [spell(value) for value in values]
+    known = [value for value in values if value is not None]
+    if not known or len(set(texts)) == 1:
+        return texts
+    best = spell(max(known) if more_is_better else min(known))
+    return [Best(text) if text == best else text for text in texts]
+
+
+def _objective_columns(points: Sequence[Triple | None]) -> list[list[str]]:
+    return [
+        _marked([point[index] if point else None for point in points], objective == "revenue")
+        for index, objective in enumerate(OBJECTIVES)
+    ]
+
+
+def _rows(comparison: Comparison, columns: Sequence[Sequence[str]], *labels: str) -> list[list[str]]:
+    names = [summary.algorithm for summary in comparison.algorithms]
+    return [[*labels, *row] for row in zip(names, *columns, strict=True)]
+
+
+def _median_extremes(comparison: Comparison) -> TextTable:
+    rows = []
+    for own, objective in enumerate(OBJECTIVES):
+        columns = _objective_columns([each.median_extremes[objective] for each in comparison.algorithms])
+        columns = [
+            column if index == own else [str(cell) for cell in column] for index, column in enumerate(columns)
+        ]
+        rows += _rows(comparison, columns, objective)
+    note = "Each row is one schedule, from the run whose best value in that objective is the median."
+    headers = ["Best in", "Algorithm", *_objective_labels(comparison)]
+    return TextTable("Median extreme solutions", headers, rows, note, labels=2)
+
+
+def _spreads(comparison: Comparison) -> TextTable:
+    rows = []
+    for objective, label in zip(OBJECTIVES, _objective_labels(comparison), strict=True):
+        spreads = [each.measures[f"best_{objective}"] for each in comparison.algorithms]
+        columns = [
+            _marked([getattr(spread, name) for spread in spreads], objective == "revenue" and name != "std")
+            for name in ("best", "worst", "mean", "std")
+        ]
+        rows += _rows(comparison, columns, label)
+    failed = any(each.failed_runs for each in comparison.algorithms)
+    note = "A run that found nothing is the worst, shown as a dash; mean and deviation are of the rest."
+    headers = ["Objective", "Algorithm", "Best", "Worst", "Mean", "Std"]
+    return TextTable("Each run's best value", headers, rows, note if failed else "", labels=2)
+
+
+def _compromises(comparison: Comparison) -> TextTable:
+    rows = _rows(comparison, _objective_columns([each.compromise for each in comparison.algorithms]))
+    note = "From the run with the median hypervolume."
+    return TextTable("Best compromises", ["Algorithm", *_objective_labels(comparison)], rows, note)
+
+
+def _gaps(comparison: Comparison) -> TextTable:
+    columns = [
+        _marked([each.gaps[objective] for each in comparison.algorithms], False, percent)
+        for objective in OBJECTIVES
+    ]
+    proven = ["proven bound", *(amount(getattr(comparison.bounds, objective)) for objective in OBJECTIVES)]
+    headers = ["Algorithm", *_objective_labels(comparison)]
+    return TextTable("Median gap to the proven bounds", headers, [proven, *_rows(comparison, columns)])
+
+
+def _quality(comparison: Comparison) -> TextTable:
+    summaries = comparison.algorithms
+    columns = [[f"{each.failed_runs} of {each.runs}" for each in summaries]]
+    for measure in ("hypervolume", "igd_plus"):
+        spreads = [each.measures[measure] for each in summaries]
+        columns.append(_marked([spread.median for spread in spreads], MEASURES[measure], _indicator))
+        columns.append([_indicator(spread.std) for spread in spreads])
+    columns.append(_marked([each.median_seconds for each in summaries], False, figure))
+    points = counted(len(comparison.reference_front), "point")
+    note = f"Medians and standard deviations, against the {comparison.reference} front of {points}."
+    headers = ["Algorithm", "Failed runs", "Hypervolume ratio", "Std", "IGD+", "Std", "Seconds"]
+    return TextTable("Whole fronts and run time", headers, _rows(comparison, columns), note)
+
+
+def _rank_tests(comparison: Comparison) -> TextTable:
+    cells: dict[tuple[str, str], list[str]] = {}
+    for test in comparison.tests:
+        cells.setdefault((test.first, test.second), []).append(_outcome(test))
+    note = (
+        "Two-sided p-values with Holm's correction within each column. "
+        f"At the {SIGNIFICANCE:.0%} level the first is better (+), worse (-) or not shown to differ (=)."
+    )
+    headers = ["First", "Second", "Cost", "Emission", "Revenue", "Hypervolume", "IGD+"]
+    return TextTable(
+        "Rank-sum tests", headers, [[*pair, *row] for pair, row in cells.items()], note, labels=2
+    )
+
+
+def _outcome(test: RankTest) -> str:
+    sign = "=" if test.better is None else "+" if test.better == test.first else "-"
+    return f"{test.p_holm:.3f} {sign}" if test.p_holm >= 0.001 else f"{test.p_holm:.0e} {sign}"
+
+
+def _convergence(comparison: Comparison, measure: str) -> TextTable:
+    searches = [each for each in comparison.algorithms if each.convergence]
+    steps = list(zip(*(each.convergence for each in searches), strict=False))
+    stride = max(len(steps) // CONVERGENCE_ROWS, 1)
+    rows = [
+        [
+            f"{max(checkpoint.evaluations for checkpoint in step):,}",
+            *_marked([getattr(checkpoint, measure)[1] for checkpoint in step], MEASURES[measure], _indicator),
+        ]
+        for step in steps[::-stride][::-1]
+    ]
+    headers = ["Evaluations", *(each.algorithm for each in searches)]
+    return TextTable(
+        f"{figure_label(measure, comparison)} during the search (median)", headers, rows, labels=0
+    )
+
+
+def _indicator(value: float | None) -> str:
+    return figure(value, 4)

@@ -1,0 +1,50 @@
+"""The words, units and number formats that the tables and plots of studies share."""
+
+from typing import Protocol
+
+from deedev_cli.model.study import StudySettings
+from deedev_cli.views.console import figure
+
+_LABELS = {
+    "best_cost": "Least cost ({currency})",
+    "best_emission": "Least emission ({emission})",
+    "best_revenue": "Most revenue ({currency})",
+    "cost": "Cost ({currency})",
+    "emission": "Emission ({emission})",
+    "revenue": "Revenue ({currency})",
+    "revenue_at_full_wear": "Revenue at full wear ({currency})",
+    "owners_gain": "Owners' gain ({currency})",
+    "v2g_wear": "V2G wear ({currency})",
+    "driving_wear": "Driving wear ({currency})",
+    "fed_back_mwh": "Fed back (MWh)",
+    "peak_reduction_mw": "Peak reduction (MW)",
+    "valley_rise_mw": "Valley rise (MW)",
+    "curtailed_mwh": "Curtailed (MWh)",
+    "hypervolume": "Hypervolume ratio",
+    "igd_plus": "IGD+",
+    "seconds": "Run time (s)",
+}
+
+
+class HasUnits(Protocol):
+    @property
+    def currency(self) -> str: ...
+
+    @property
+    def emission_unit(self) -> str: ...
+
+
+def figure_label(name: str, units: HasUnits) -> str:
+    """A figure's name with its unit, where that is known."""
+    return _LABELS[name].format(currency=units.currency, emission=units.emission_unit).removesuffix(" ()")
+
+
+def amount(value: float | None) -> str:
+    """Whole numbers from a thousand up; below that, decimals, since the unit may be a tonne."""
+    return figure(value, 0 if value is None or abs(value) >= 1000 else 2)
+
+
+def describe_search(settings: StudySettings) -> str:
+    parts = [f"population {settings.population:,}", f"{settings.generations:,} generations"]
+    parts += ["published operators only"] if settings.plain else []
+    return ", ".join([*parts, *(f"{name}={value:g}" for name, value in settings.parameters.items())])

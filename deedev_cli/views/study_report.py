@@ -1,0 +1,51 @@
+"""A study as its result files, and on the terminal."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.console import Group
+
+from deedev_cli.files.study_writer import json_text, runs_csv, study_document, sweep_csv, sweep_runs_csv
+from deedev_cli.model.study import Comparison, Sweep
+from deedev_cli.views.compare import comparison_tables, comparison_title
+from deedev_cli.views.console import files_written, show, show_json, table, text
+from deedev_cli.views.markup import Best, TextTable, to_latex, to_markdown
+from deedev_cli.views.sweep import sweep_tables, sweep_title
+
+# The first of each holds the whole study, and is what gets plotted.
+COMPARE_FILES = ("compare.json", "runs.csv", "compare.md", "compare.tex")
+SWEEP_FILES = ("sweep.json", "sweep.csv", "sweep-runs.csv", "sweep.md", "sweep.tex")
+TERMINAL_ROWS = 40
+
+
+def study_files(study: Comparison | Sweep) -> dict[str, str]:
+    title, tables = _report(study)
+    document = json_text(study_document(study))
+    typeset = (to_markdown(title, tables, study.notes), to_latex(tables))
+    if isinstance(study, Comparison):
+        return dict(zip(COMPARE_FILES, (document, runs_csv(study), *typeset), strict=True))
+    return dict(zip(SWEEP_FILES, (document, sweep_csv(study), sweep_runs_csv(study), *typeset), strict=True))
+
+
+def show_study(study: Comparison | Sweep, written: Sequence[Path], *, as_json: bool) -> None:
+    if as_json:
+        show_json(study_document(study) | {"files": written})
+        return
+    title, tables = _report(study)
+    notes = "\n".join(study.notes) or None
+    show(text(title, "bold"), *map(_terminal_table, tables), notes, files_written(written))
+
+
+def _report(study: Comparison | Sweep) -> tuple[str, list[TextTable]]:
+    if isinstance(study, Comparison):
+        return comparison_title(study), comparison_tables(study)
+    return sweep_title(study), sweep_tables(study)
+
+
+def _terminal_table(source: TextTable) -> Group:
+    body = table(source.headers, [], labels=source.labels)
+    for row in source.rows[:TERMINAL_ROWS]:
+        body.add_row(*(text(cell, "bold" if isinstance(cell, Best) else "") for cell in row))
+    hidden = len(source.rows) - TERMINAL_ROWS
+    remarks = [f"The files have {hidden:,} more rows." if hidden > 0 else "", source.note]
+    return Group(text(source.title, "bold"), body, *(text(remark, "dim") for remark in remarks if remark))

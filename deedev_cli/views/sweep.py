@@ -1,0 +1,42 @@
+"""The tables of a sweep."""
+
+from collections.abc import Sequence
+
+from deedev_cli.model.study import Sweep
+from deedev_cli.views.console import counted
+from deedev_cli.views.markup import TextTable
+from deedev_cli.views.study_labels import amount, describe_search, figure_label
+
+
+def sweep_title(sweep: Sweep) -> str:
+    settings = sweep.settings
+    start = f"{sweep.system}: {counted(len(sweep.cells), 'cell')} with {sweep.algorithm}"
+    if sweep.algorithm == "exact":
+        return f"{start}, {counted(settings.points, 'point')} each"
+    medians = f"; medians of {settings.runs:,} runs" if settings.runs > 1 else ""
+    return f"{start}, {describe_search(settings)}{medians}"
+
+
+def sweep_tables(sweep: Sweep) -> list[TextTable]:
+    """Several narrow tables, so that each fits a terminal and a page."""
+    grid_figures = ["fed_back_mwh", "peak_reduction_mw", "valley_rise_mw"]
+    if any(cell.figures.get("curtailed_mwh") for cell in sweep.cells):
+        grid_figures.append("curtailed_mwh")
+    gain = "Owners' gain is the revenue plus what uncontrolled charging would have cost them."
+    remarks = [[*cell.values, cell.status, cell.reason] for cell in sweep.cells if cell.reason]
+    tables = [
+        _table(sweep, "The best in each objective", ["best_cost", "best_emission", "best_revenue"]),
+        _table(sweep, "The best compromise", ["cost", "emission", "revenue"]),
+        _table(sweep, "Owners, at the compromise", ["owners_gain", "v2g_wear", "driving_wear"], gain),
+        _table(sweep, "The grid, at the compromise", grid_figures),
+        TextTable(
+            "Without a schedule", [*sweep.keys, "Status", "Reason"], remarks, labels=len(sweep.keys) + 2
+        ),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _table(sweep: Sweep, title: str, names: Sequence[str], note: str = "") -> TextTable:
+    rows = [[*cell.values, *(amount(cell.figures.get(name)) for name in names)] for cell in sweep.cells]
+    headers = [*sweep.keys, *(figure_label(name, sweep) for name in names)]
+    return TextTable(title, headers, rows, note, labels=len(sweep.keys))
