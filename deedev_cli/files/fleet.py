@@ -56,7 +56,9 @@ def _group_sizes(fleet: FleetTable, groups: Sequence[GroupTable]) -> list[int]:
     sizes = []
     for group in groups:
         if group.vehicles is None and group.cohorts is None:
-            remedy = f" in group {group.name}. Add it." if group.name else ". Add it, or give --evs."
+            remedy = (
+                f" in group {group.name}. Add it." if group.name else ". Add it to the fleet, or give --evs."
+            )
             raise InputError(f"the number of vehicles is missing{remedy}")
         listed = sum(cohort.vehicles for cohort in group.cohorts or [])
         sizes.append(listed if group.vehicles is None else group.vehicles)

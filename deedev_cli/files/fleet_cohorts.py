@@ -79,7 +79,7 @@ def commuter_cohort(
 ) -> Cohort:
     name = _within(group, journey.name)
     trips = tuple(_trip(span, keys.km_per_day / 2, keys) for span in journey.trips)
-    routine = Routine(trips, journey.unplugged, trips[0].span.start, _peak_hours(keys), keys.kwh_per_100km)
+    routine = Routine(trips, journey.unplugged, journey.ready_minutes, _peak_hours(keys), keys.kwh_per_100km)
     try:
         timetable = lay_routine(routine, day)
     except InputError as error:

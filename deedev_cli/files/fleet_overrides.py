@@ -17,6 +17,8 @@ def merge_fleet_file(fleet: Document, folder: Path) -> tuple[Document, Path]:
     path = locate(fleet["file"], "fleet", folder)
     require_file(path, "fleet")
     merged = read_toml(path)
+    if "units" in merged:
+        raise InputError(f"{path}: a system file, where a fleet file is needed. Give the fleet's own file.")
     if validate(FleetTable, merged, str(path)).file is not None:
         raise InputError(f"{path}: a fleet file cannot name another file. Remove the key `file`.")
     if "groups" in fleet or "cohorts" in fleet:

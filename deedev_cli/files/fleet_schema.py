@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from deedev_cli.files.toml_schema import Amount, Clock, Name, Positive, Share, Table, Text, Whole
+from deedev_cli.files.toml_schema import ANY_CASE, Amount, Clock, Name, Positive, Share, Table, Text, Whole
 from deedev_cli.limits import MAX_COHORTS, MAX_GROUPS, MAX_PERIODS, MAX_VEHICLES
 from deedev_cli.model.fleet import Mode
 from deedev_cli.model.routine import ChargeAt
@@ -20,7 +20,7 @@ Switches = Annotated[list[Annotated[int, Field(ge=0, le=1)]], Field(max_length=M
 class VehicleKeys(Table):
     """What a fleet, a group and a cohort can each state. None stands for a value that follows from others."""
 
-    mode: Mode = "smart"
+    mode: Annotated[Mode, ANY_CASE] = "smart"
     battery_kwh: Positive = 24.0
     charge_kw: Amount | None = None
     discharge_kw: Amount | None = None
@@ -32,7 +32,7 @@ class VehicleKeys(Table):
     km_per_day: Amount = 50.0
     kwh_per_100km: Amount = 15.0
     peak_hours: Annotated[list[HourRange], Field(max_length=24)] = Field(default=[[8, 15], [19, 22]])
-    wear: WearModel = "full-cost"
+    wear: Annotated[WearModel, ANY_CASE] = "full-cost"
     battery_cost_per_kwh: Amount = 500.0
     depth_of_discharge: Fraction = 0.8
     cycle_life: Annotated[Positive, Field(ge=1)] | None = None
@@ -47,7 +47,7 @@ class CommuteKeys(Table):
     morning: TripTimeTable | None = None
     evening: TripTimeTable | None = None
     trip_minutes: Annotated[Whole, Field(ge=1, le=720)] | None = None
-    charge_at: ChargeAt | None = None
+    charge_at: Annotated[ChargeAt, ANY_CASE] | None = None
 
 
 class TripTable(Table):

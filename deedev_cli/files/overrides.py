@@ -16,6 +16,7 @@ from deedev_cli.files.toml_reader import Document
 from deedev_cli.files.toml_schema import Table, inner_table, suggest
 
 _SOURCE_KEYS = ("file", "values")
+_REMOVED = object()
 
 
 def parse_value(text: str) -> object:
@@ -44,20 +45,28 @@ def set_key(document: Document, key: str, value: object) -> None:
         if isinstance(holder, dict) and issubclass(schema, ProfileTable) and step in _SOURCE_KEYS:
             for selecting in (*_SOURCE_KEYS, *Selection.model_fields, "step_minutes", "flat"):
                 holder.pop(selecting, None)
-        if not is_removal(value):
+        if not _removes(value, schema, step):
             holder[step] = copy.deepcopy(value)
         elif isinstance(holder, dict):
             holder.pop(step, None)
         else:
             holder[step] = _REMOVED
-    _drop_removed(document.get(key.partition(".")[0]))
+    if is_removal(value):
+        _drop_removed(document.get(key.partition(".")[0]))
 
 
 def is_removal(value: object) -> bool:
     return value is None or (isinstance(value, str) and value.lower() in ("none", "off"))
 
 
-_REMOVED = object()
+def _removes(value: object, schema: type[Table], step: str | int) -> bool:
+    """Only what may be absent: wear=none must not quietly give the default wear."""
+    if isinstance(step, int) or value is None:
+        return is_removal(value)
+    field = schema.model_fields[step]
+    if inner_table(field.annotation):
+        return is_removal(value) or value is False
+    return is_removal(value) and field.default is None
 
 
 def _drop_removed(node: object) -> None:

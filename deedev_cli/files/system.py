@@ -54,6 +54,12 @@ def read_fleet(fleet: str | Path, overrides: Overrides | None = None) -> tuple[F
 
 
 def _resolve(document: Document, source: str, folder: Path, overrides: Overrides) -> Scenario:
+    if (
+        isinstance(document, dict)
+        and "units" not in document
+        and {"vehicles", "cohorts", "groups"} & set(document)
+    ):
+        raise InputError(f"{source}: a fleet file, where a system file is needed. Give it with --fleet.")
     # Judging the file before the overrides lets each message blame the right one.
     stated = validate(SystemTable, document, source)
     files_step_minutes = (stated.time and stated.time.step_minutes) or DEFAULT_STEP_MINUTES

@@ -56,6 +56,8 @@ def read_series(
         values = {key: _scaled(values[key], table, key, day, notes) for key, table in tables.items()}
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    if files and time.date and not day.date:
+        notes.append(f"No profile has dates, so {time.date} only names the day.")
     return Series(replace(day, date=day.date or time.date), values, notes, list(files.values()))
 
 

@@ -1,20 +1,23 @@
 """The keys of a system file."""
 
-import datetime
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from deedev_cli.files.fleet_schema import FleetTable
+from deedev_cli.files.stamps import DATE_ORDERS, parse_stamp
 from deedev_cli.files.toml_schema import Amount, Clock, Name, Number, Positive, Share, Table, Text, Whole
 from deedev_cli.limits import MAX_PERIODS, MAX_RENEWABLES, MAX_UNITS
 
 
 def _iso_date(text: str) -> str:
-    try:
-        return datetime.date.fromisoformat(text).isoformat()
-    except ValueError:
-        raise ValueError("must be a date written as YYYY-MM-DD") from None
+    """Any spelling that can mean only one day."""
+    stamp = parse_stamp(text)
+    written = stamp.date if stamp and stamp.minute is None else None
+    days = {written.resolve(order) for order in DATE_ORDERS} if written else set()
+    if len(real := [day for day in days if day]) != 1:
+        raise ValueError("must be a date written as YYYY-MM-DD")
+    return real[0].isoformat()
 
 
 def _column(value: object) -> int | str:

@@ -13,7 +13,9 @@ Document = dict[str, Any]
 
 FORMAT = 1
 
+_NESTING = (dict, list)
 _TEXT_OR_COMMENT = re.compile(r"""#.*|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?""")
+_PASTED_SPACE = re.compile(f"{_TEXT_OR_COMMENT.pattern}|\xa0")
 _DEEP_KEY = re.compile(rf"\.(?:[\w \t-]*+\.){{{limits.MAX_NESTING}}}")
 _LONG_LIST = re.compile(rf"\[(?:[^\[\]{{}},]*+,){{{2 * limits.MAX_UNITS}}}")
 # One mark for each entry, and its limit.
@@ -21,12 +23,15 @@ _COUNTED = {
     "units": (re.compile(r"max_mw[ \t]*="), limits.MAX_UNITS),
     "cohorts": (re.compile(r"cohorts[ \t]*\]\]"), limits.MAX_COHORTS),
     "renewables": (re.compile(r"renewables[ \t]*\]\]"), limits.MAX_RENEWABLES),
+    "keys": (re.compile("="), limits.MAX_TOML_KEYS),
 }
 
 
 def read_toml(path: Path) -> Document:
     text = read_text(path, limits.MAX_TOML_BYTES)
     _refuse_oversized(text, path)
+    if "\xa0" in text:  # as pasted from a web page; inside quotes it is the user's own text
+        text = _PASTED_SPACE.sub(lambda found: " " if found[0] == "\xa0" else found[0], text)
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -43,16 +48,12 @@ def require_readable(document: object, source: str) -> None:
             f"{source}: format = {version} is newer than this deedev, which reads format {FORMAT}. "
             "Upgrade deedev."
         )
-    level = [document]
+    level = [document] if isinstance(document, _NESTING) else []
     for _ in range(limits.MAX_NESTING):
-        members = (node.values() if isinstance(node, dict) else node for node in level if _nests(node))
-        level = [member for group in members for member in group if _nests(member)]  # type: ignore[attr-defined]
+        members = (node.values() if isinstance(node, dict) else node for node in level)
+        level = [member for group in members for member in group if isinstance(member, _NESTING)]
     if level:
         raise _too_deep(source)
-
-
-def _nests(node: object) -> bool:
-    return isinstance(node, (dict, list))
 
 
 def _refuse_oversized(text: str, path: Path) -> None:
@@ -60,7 +61,7 @@ def _refuse_oversized(text: str, path: Path) -> None:
     bare = _TEXT_OR_COMMENT.sub("", text)
     for entries, (mark, limit) in _COUNTED.items():
         if (count := len(mark.findall(bare))) > limit:
-            raise InputError(f"{path}: {count:,} {entries}, and the limit is {limit:,}. Merge some of them.")
+            raise InputError(f"{path}: {count:,} {entries}, and the limit is {limit:,}. Merge or drop some.")
     if _DEEP_KEY.search(bare):
         raise _too_deep(path)
     if _LONG_LIST.search(bare):

@@ -16,7 +16,7 @@ from deedev_cli.files.toml_reader import require_readable
 from deedev_cli.limits import MAX_MAGNITUDE
 from deedev_cli.model.day import MINUTES_PER_DAY
 
-_FAULTS_SHOWN = 5
+_FAULTS_SHOWN = 3
 _EXPECTED = {
     "float_type": "must be a number",
     "finite_number": "must be a finite number",
@@ -24,7 +24,7 @@ _EXPECTED = {
     "bool_type": "must be true or false",
     "string_type": 'must be text in "quotes"',
     "list_type": "must be a list in [brackets] (for tables, write [[double brackets]])",
-    "model_type": "must be a table, such as { key = value }",
+    "model_type": "must be a table, such as {{ key = value }}",
     "greater_than": "must be above {gt:g}",
     "greater_than_equal": "must be at least {ge:,.10g}",
     "less_than_equal": "must be at most {le:,.10g}",
@@ -51,6 +51,12 @@ def _one_line(text: str) -> str:
     return text.strip()
 
 
+def _as_choice(value: object) -> object:
+    return (
+        re.sub("[_ ]", "-", value.strip().lower()) if isinstance(value, str) and len(value) < 100 else value
+    )
+
+
 def _clock_minutes(value: object) -> int:
     if isinstance(value, datetime.time):
         value = value.isoformat()
@@ -67,6 +73,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Text = Annotated[str, Field(max_length=4096), BeforeValidator(_as_text), AfterValidator(_one_line)]
 Name = Annotated[str, Field(max_length=200), BeforeValidator(_as_text), AfterValidator(_one_line)]
+ANY_CASE = BeforeValidator(_as_choice)
 Clock = Annotated[int, BeforeValidator(_clock_minutes)]
 
 AnyTable = TypeVar("AnyTable", bound=Table)

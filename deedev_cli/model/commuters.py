@@ -21,6 +21,7 @@ class Journey(NamedTuple):
     probability: float
     trips: tuple[Span, Span]
     unplugged: tuple[Span, ...]
+    ready_minutes: int
 
 
 def journeys(commute: Commute) -> list[Journey]:
@@ -32,6 +33,11 @@ def journeys(commute: Commute) -> list[Journey]:
     for out, out_probability in _hour_probabilities(morning).items():
         for back, back_probability in _hour_probabilities(evening).items():
             first, last = sorted((out, back))
+            if 0 <= (first - last) % 24 * 60 <= commute.trip_minutes:
+                first, last = (
+                    last,
+                    first,
+                )  # far in the tails: back just before leaving, with no time to charge
             probabilities[_hour_of_day(first), _hour_of_day(last)] += out_probability * back_probability
     return [_journey(commute, *hours, probability) for hours, probability in probabilities.items()]
 
@@ -71,5 +77,8 @@ def _journey(commute: Commute, out_hour: int, back_hour: int, probability: float
         unplugged = (Span(out.start, back.end),)
     elif commute.charge_at == "work":
         unplugged = (Span(back.start, out.end),)
+    ready_minutes = back.start if commute.charge_at == "work" else out.start
     # A spreadsheet would turn a name such as 08-18 into a date.
-    return Journey(f"out{out_hour:02d}-back{back_hour:02d}", probability, (out, back), unplugged)
+    return Journey(
+        f"out{out_hour:02d}-back{back_hour:02d}", probability, (out, back), unplugged, ready_minutes
+    )
