@@ -13,6 +13,7 @@ import numba
 from numba.core import event
 
 from deedev_cli.model.front import Progress
+from deedev_cli.solver.linking import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,7 +25,7 @@ OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
     "no_cfunc_wrapper": True,
 }
-INNER_OPTIONS: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True}
+INNER_OPTIONS: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
 
 
 def inner(function: Function) -> Function:

@@ -25,7 +25,7 @@ SHARED = {
     "repair_tolerance": Parameter(1e-6),
     "penalty": Parameter(100, most=1e9),
     "move_share": Parameter(0.8),
-    **{f"t{i}": Parameter(v, -1e9, 1e9) for i, v in enumerate([6, 0.2, 2, 0.5, 8, 0.3, 0, 0, 0, 0, 0, 0])},
+    **{f"t{i}": Parameter(v, -1e9, 1e9) for i, v in enumerate([4, 0.1, 2, 0.5, 4, 0.3, 0, 1.3, 0, 0, 0, 0])},
 }
 OWN: dict[str, dict[str, Parameter]] = {
     "moead-ss": {
@@ -35,7 +35,7 @@ OWN: dict[str, dict[str, Parameter]] = {
         "step": Parameter(0.5, most=2),
         "crossover_rate": Parameter(1),
         **_MUTATION,
-        "augmentation": Parameter(10, most=1000, plain=0),
+        "augmentation": Parameter(100, most=1000, plain=0),
         "end_share": Parameter(0.1, plain=0),
     },
     "vepso": {

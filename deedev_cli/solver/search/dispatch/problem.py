@@ -56,15 +56,24 @@ def _repair_units(grid: Grid, genes: Floats, day: Floats) -> None:
     """A period is redone if it is stale or the one before has changed, as that moves its ramps and reserve."""
     rules = grid.rules[0]
     before_changed = False
-    for period in range(len(grid.periods)):
-        stale = grid.periods[period].units_stale != 0
+    period, stepped_back_from, next_short_mw = -1, -1, 0.0
+    while period + 1 < len(grid.periods):
+        period += 1
+        stale = grid.periods[period].units_stale != 0 or next_short_mw != 0
         if not (stale or before_changed):
             continue
         grid.periods[period].units_stale = False
         tally, mw = day[period], genes[period]
         for i in range(len(grid.units)):
             grid.coupling[i] = mw[i]
-        tally[SHORTFALL_MW] = repair_period(grid, genes, period, tally[CHARGE_MW], tally[DISCHARGE_MW])
+        short_mw = repair_period(grid, genes, period, tally, next_short_mw)
+        tally[SHORTFALL_MW], next_short_mw = abs(short_mw), 0.0
+        if short_mw and rules.mends_reserve and period > max(stepped_back_from, 0):
+            grid.periods[period].units_stale = True
+            stepped_back_from, next_short_mw = period, rules.t7 * short_mw
+            period -= 2
+            before_changed = False
+            continue
         before_changed = stale
         for i in range(len(grid.units)):
             before_changed |= grid.coupling[i] != mw[i]
