@@ -11,13 +11,12 @@ import numpy as np
 
 from deedev_cli.checker.cohorts import CohortTable
 from deedev_cli.checker.fleet import vehicle_tolerance_kw
-from deedev_cli.checker.split_program import Request, Split, SplitProgram
+from deedev_cli.checker.split_program import PRECISION, Request, Split, SplitProgram
 from deedev_cli.checker.violation import Constraint, Violation
 from deedev_cli.model.arrays import Flags, Floats
 
-_STEERING_ROUNDS = 12
+_STEERING_ROUNDS = 7
 _SWITCHING_SECONDS = 10.0
-_SOLVER_PRECISION = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +40,18 @@ class _Splitter:
         self._program = SplitProgram(cohorts, request)
 
     def closest_split(self) -> Split:
+        """A real split that delivers, or a proof that none does; failing both, the program's first answer."""
         relaxed = self._program.solve()
         if self._missed(relaxed).any() or self._is_real(relaxed):
             return relaxed
-        if steered := self._steer(relaxed):
+        steered = self._steer(relaxed)
+        if self._delivers(steered):
             return steered
+        mended = self._program.solve_one_way(_SWITCHING_SECONDS, near=steered)
+        if mended and self._delivers(mended):
+            return mended
         switched = self._program.solve_one_way(_SWITCHING_SECONDS)
-        if switched and (switched.closest or not self._missed(switched).any()):
-            return switched
-        return relaxed
+        return switched if switched and (switched.closest or self._delivers(switched)) else relaxed
 
     def delivery(self, split: Split) -> Delivery:
         mw_per_kw = self._cohorts.mw_per_kw
@@ -58,27 +60,27 @@ class _Splitter:
             split.charge_kw * mw_per_kw, split.discharge_kw * mw_per_kw, violations, self._is_real(split)
         )
 
-    def _steer(self, split: Split) -> Split | None:
+    def _steer(self, split: Split) -> Split:
         """Make the lesser of each cohort's two directions dearer, round by round, until it is given up."""
         steering = np.zeros((2, *split.charge_kw.shape))
         for round_ in range(_STEERING_ROUNDS):
-            contested = (split.both_ways_kw > _SOLVER_PRECISION).any(axis=1, keepdims=True)
-            lead_kw = split.discharge_kw - split.charge_kw
-            lead = contested * lead_kw / np.abs(lead_kw).max(initial=_SOLVER_PRECISION)
-            lesser = np.array([lead_kw > 0, lead_kw <= 0])
-            steering += lesser * (
-                0.01 * np.abs(lead) + 0.02 * 2**round_ * (split.both_ways_kw > _SOLVER_PRECISION)
+            both_ways = split.both_ways_kw > PRECISION
+            lead_kw = (split.discharge_kw - split.charge_kw) * both_ways.any(axis=1, keepdims=True)
+            firmness = np.abs(lead_kw) / np.abs(lead_kw).max(initial=PRECISION)
+            steering += np.array([lead_kw > 0, lead_kw <= 0]) * (
+                0.01 * firmness + 0.02 * 2**round_ * both_ways
             )
             split = self._program.solve(steering)
-            if self._missed(split).any():
-                return None
             if self._is_real(split):
-                return split
-        return None
+                break
+        return split
+
+    def _delivers(self, split: Split) -> bool:
+        return self._is_real(split) and not self._missed(split).any()
 
     def _is_real(self, split: Split) -> bool:
         tolerance_kw = vehicle_tolerance_kw(self._cohorts, self._request.tolerance_mw)
-        return bool((split.both_ways_kw.sum(axis=0) <= tolerance_kw + _SOLVER_PRECISION).all())
+        return bool((split.both_ways_kw.sum(axis=0) <= tolerance_kw + PRECISION).all())
 
     def _totals_mw(self, charge_kw: Floats, discharge_kw: Floats) -> Floats:
         mw_per_kw = self._cohorts.mw_per_kw
@@ -86,7 +88,7 @@ class _Splitter:
 
     def _missed(self, split: Split) -> Flags:
         miss_mw = self._request.totals_mw - self._totals_mw(split.charge_kw, split.discharge_kw)
-        return np.abs(miss_mw) > self._request.tolerance_mw + _SOLVER_PRECISION
+        return np.abs(miss_mw) > self._request.tolerance_mw + PRECISION
 
     def _violations(self, split: Split) -> Iterator[Violation]:
         """Each total missed, against the first thing that rules it out: chargers, mode or batteries."""

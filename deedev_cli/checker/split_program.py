@@ -16,6 +16,7 @@ _MISS_COST = 1000.0
 _CROWDING_COST = 50.0
 _TOLERANCE_COST = 1.5
 _INFEASIBLE = 2
+PRECISION = 1e-6  # of the solver's answers, in kW or MW
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +94,11 @@ class SplitProgram:
             )
         return self._split(result)
 
-    def solve_one_way(self, seconds: float) -> Split | None:
-        """Like `solve`, with a whole-number switch between charge and discharge. None if time runs out."""
+    def solve_one_way(self, seconds: float, near: Split | None = None) -> Split | None:
+        """Like `solve`, with a whole-number switch between charge and discharge. None if time runs out.
+
+        Given a split to stay `near`, only periods in which it goes both ways keep their switches free.
+        """
         charge_kw, discharge_kw = self._charge_kw.ravel(), self._discharge_kw.ravel()
         two_way = np.flatnonzero((charge_kw > 0) & (discharge_kw > 0))
         count = len(two_way)
@@ -110,12 +114,14 @@ class SplitProgram:
                 widened(self._discharge[two_way], discharge_kw[two_way]), ub=discharge_kw[two_way]
             ),
         ]
-        least, most = self._bounds()
-        zeros, ones = np.zeros(count), np.ones(count)
-        whole = np.r_[np.zeros(self._width), ones]
-        result = _run(
-            np.r_[self._costs(), zeros], np.r_[least, zeros], np.r_[most, ones], rows, seconds, whole
-        )
+        switches = np.zeros(self._cells), np.ones(self._cells)
+        if near:
+            free = (near.both_ways_kw > PRECISION).any(axis=1, keepdims=True)
+            charging = near.charge_kw >= near.discharge_kw
+            switches = (charging & ~free).ravel(), (charging | free).ravel()
+        least, most = (np.r_[ends, end[two_way]] for ends, end in zip(self._bounds(), switches, strict=True))
+        whole = np.r_[np.zeros(self._width), np.ones(count)]
+        result = _run(np.r_[self._costs(), np.zeros(count)], least, most, rows, seconds, whole)
         return None if result.x is None else self._split(result)
 
     def _split(self, result: OptimizeResult) -> Split:

@@ -17,7 +17,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "# ", "##")
 
 
 def protect_cell(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula, or a reader skip as a comment."""
+    """Put an apostrophe before text that a spreadsheet would run, or a reader skip as a comment."""
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
