@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import Enum
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -52,6 +52,9 @@ _STAMP = re.compile(
 )
 
 
+_SEVERAL_CELLS = re.compile(r'[;|\t"]|,\S*[,.]|[-:/.]\d+,\S')
+
+
 class Kind(Enum):
     MISSING = "missing"
     NUMBER = "number"
@@ -65,7 +68,8 @@ def kind_of(cell: str) -> Kind:
         return Kind.MISSING
     if parse_number(cell, ".") is not None or parse_number(cell, ",") is not None:
         return Kind.NUMBER
-    return Kind.STAMP if len(cell) <= _LONGEST_VALUE and _STAMP.match(cell) else Kind.TEXT
+    is_stamp = len(cell) <= _LONGEST_VALUE and _STAMP.match(cell) and not _SEVERAL_CELLS.search(cell)
+    return Kind.STAMP if is_stamp else Kind.TEXT
 
 
 def is_missing(cell: str) -> bool:
@@ -94,6 +98,20 @@ def proven_decimal_mark(cells: Iterable[str]) -> str | None:
         if "." in cell or "," in cell:
             lead_of_point += (parse_number(cell, ".") is not None) - (parse_number(cell, ",") is not None)
     return None if lead_of_point == 0 else "." if lead_of_point > 0 else ","
+
+
+def implied_decimal_mark(cells: Sequence[str]) -> str | None:
+    """What whole numbers say of neighbours such as 1.110: beside 1036 a fraction, beside 998 a thousand."""
+    marked = [cell for cell in cells if reads_two_ways(cell)]
+    marks = {"." if "." in cell else "," for cell in marked}
+    digits = [len(whole) for cell in cells if (whole := cell.lstrip("-")).isdecimal()]
+    if len(marks) != 1 or not digits:
+        return None
+    (mark,) = marks
+    if max(digits) > 3:
+        return mark
+    # A program that writes 998 without decimals would not keep the zero of 1.110.
+    return ("," if mark == "." else ".") if any(cell.endswith("0") for cell in marked) else None
 
 
 def reads_two_ways(cell: str) -> bool:

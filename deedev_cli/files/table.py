@@ -14,11 +14,19 @@ from typing import NamedTuple
 
 from deedev_cli import limits
 from deedev_cli.errors import InputError
-from deedev_cli.files.cells import is_missing, parse_number, proven_decimal_mark, quote, reads_two_ways
+from deedev_cli.files.cells import (
+    implied_decimal_mark,
+    is_missing,
+    parse_number,
+    proven_decimal_mark,
+    quote,
+    reads_two_ways,
+)
 from deedev_cli.files.table_layout import Shape, choose_delimiter, find_header, split_line
 from deedev_cli.files.text import read_text
 
-_EMPTY_LINE = re.compile(r'[\s,;|"]*|[\s|:+]*[-=_]{3}[-=_\s|:+]*')
+_EMPTY_CELL = '""'  # how a table of one column writes a missing value
+_EMPTY_LINE = re.compile(r'(?!""$)[\s,;|"]*|[\s|:+]*[-=_]{3}[-=_\s|:+]*')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _SAMPLE_ROWS = 60
 _LONGEST_PREAMBLE = 500
@@ -63,9 +71,11 @@ class Table:
         """The rows at some positions in `lines`, without empty ones, comments and repeats of the header."""
         header = list(self.header)
         for position in positions:
-            cells = split_line(self.lines[position], self.delimiter)
+            line = self.lines[position]
+            cells = split_line(line, self.delimiter)
             cells += [""] * (self.width - len(cells))
-            if any(cells) and cells != header and not _is_remark(self.lines[position], self.delimiter):
+            is_filled = any(cells) or (line == _EMPTY_CELL and self.width == 1)
+            if is_filled and cells != header and not _is_remark(line, self.delimiter):
                 yield Row(self.line_numbers[position], cells)
 
     def raw_column(self, column: int) -> list[str]:
@@ -99,7 +109,7 @@ class Table:
             number = parse_number(row.cells[column], decimal)
             if number is None:
                 cell = row.cells[column]
-                fault = "the value is missing" if is_missing(cell) else f"{quote(cell)} is not a number"
+                fault = f"{quote(cell)} is not a number" if cell else "the cell is empty"
                 raise InputError(f"{self.place(row, column)}: {fault}. Put a number there.")
             numbers.append(number)
         return numbers
@@ -114,7 +124,8 @@ class Table:
         if mark or doubtful is None:
             return mark or "."
         cell = doubtful.cells[column]
-        mark = proven_decimal_mark(row.cells[column] for row in self.sample) or self._proven_mark
+        wider = [*cells, *(row.cells[column] for row in self.sample)]
+        mark = proven_decimal_mark(wider) or self._proven_mark or implied_decimal_mark(wider)
         if mark or self.delimiter == ",":
             return mark or "."
         if self.delimiter == ";" and "," in cell:
@@ -177,7 +188,7 @@ def _find_table(
         (end for end in ends if keep_footers or not shape.is_footer(split_line(lines[end], delimiter))), start
     )
 
-    header_index = find_header(above, shape.width)
+    header_index = find_header(above, shape)
     heading = [] if header_index is None else above[header_index:]
     width = max(shape.width, len(heading[0])) if heading else shape.width
     heading = [(row + [""] * width)[:width] for row in heading]
@@ -236,7 +247,7 @@ def _join_quoted_lines(lines: list[str]) -> None:
             "|",
         )
         if (opens or lines[start].startswith('"')) and end - start <= _LONGEST_QUOTE_LINES:
-            lines[start : end + 1] = ["\n".join(lines[start : end + 1])] + [""] * (end - start)
+            lines[start : end + 1] = [" ".join(lines[start : end + 1])] + [""] * (end - start)
             index += 1
         index += 1
 

@@ -7,13 +7,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from deedev_cli.files.cells import Kind, kind_of
 
 ONE_COLUMN = "\x00"  # a separator that no text holds
 _VALUES = (Kind.NUMBER, Kind.STAMP)
 _JUDGED_COLUMNS = 60
+_NOT_NUMBERS = ("inf", "-inf", "+inf", "infinity", "true", "false")
 _UNIT_CELL = re.compile(
     r"[\[(].*[\])]|(?:\S{1,5} ?/ ?)?[kmg]?w(?:hr?)?|[-%#$€£h]|eur|usd|[dmyh]{2,4}(?:[-./: ][dmyhs]{2,4})+"
     r"|units?:?|utc|local|string|number|date|he",
@@ -65,7 +66,7 @@ def _splits_in_columns(lines: Sequence[str], delimiter: str) -> bool:
         return True
     if any(kind_of(row[0]) is Kind.STAMP for row in data):
         return True
-    counts = [int(row[0]) for row in data if row[0].isdecimal() and len(row[0]) < 9]
+    counts = [int(row[0]) for row in data[:24] if row[0].isdecimal() and len(row[0]) < 9]
     rises = [later - earlier for earlier, later in pairwise(counts)]
     return bool(rises) and 4 * rises.count(1) >= 3 * len(rises)
 
@@ -110,7 +111,8 @@ class Shape:
         if kind_of(lead) in self.lead_kinds:
             return _filled(row) > 1 or len(self.value_columns) == 1 or under_header
         if len(self.value_columns) == 1:
-            return kind_of(lead) is Kind.MISSING and under_header and not _is_unit_row(row)
+            is_fault = kind_of(lead) is Kind.MISSING or lead.lower() in _NOT_NUMBERS
+            return is_fault and (under_header or self.width == 1) and not (any(row) and _is_unit_row(row))
         return under_header and self._fills_the_rest(row)
 
     def is_footer(self, row: list[str]) -> bool:
@@ -125,19 +127,29 @@ class Shape:
             return not self._fills_the_rest(row) or bool(_SUMMARY_WORD.match(lead))
         if self.value_columns[0] > 0:
             return len(row) < self.width or _filled(row) == 1
-        return kind is Kind.STAMP or (kind is Kind.TEXT and not lead[0].isdigit())
+        is_sentence = (" " in lead or ":" in lead) and not lead[0].isdigit()
+        return kind is Kind.STAMP or (kind is Kind.TEXT and is_sentence)
 
 
-def find_header(rows: Sequence[list[str]], width: int) -> int | None:
+def find_header(rows: Sequence[list[str]], shape: Shape) -> int | None:
     """Which of the rows above the data names the columns. Those under it add units or further names."""
-    named = [index for index, row in enumerate(rows) if width == 1 or any(row[1:])]
+    named = [index for index, row in enumerate(rows) if shape.width == 1 or any(row[1:])]
     named = [index for index in named if not _is_unit_row(rows[index])] or named
+    last = shape.value_columns[-1]
+    named = [index for index in named if any(rows[index][last : shape.width])] or named
     if not named:
         return None
     # A title with a comma in it can be wider than the table; that gives it no claim.
-    names = {index: min(len(set(rows[index]) - {""}), width) for index in named}
+    names = {index: min(_filled(rows[index]), shape.width) for index in named}
     header = max(index for index in named if 2 * names[index] >= max(names.values()))
-    return header if 2 * len(rows[header]) >= width else None
+    while header - 1 in names and names[header - 1] >= names[header] and _repeats_a_name(rows[header:]):
+        header -= 1
+    return header if 2 * len(rows[header]) >= shape.width else None
+
+
+def _repeats_a_name(heading: Sequence[list[str]]) -> bool:
+    names = [name for name in zip_longest(*heading, fillvalue="") if any(name)]
+    return len(set(names)) < len(names)
 
 
 def _filled(row: list[str]) -> int:

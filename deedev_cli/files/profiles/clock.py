@@ -60,8 +60,7 @@ def _in_time_order(readings: Sequence[Reading]) -> list[Reading]:
     seconds = [later for earlier, later in pairwise(ordered) if later.minute == earlier.minute]
     if not seconds:
         return ordered
-    lines = {each.row.line for each in seconds}
-    firsts = [each for each in ordered if each.row.line not in lines]
+    firsts = ordered[:1] + [later for earlier, later in pairwise(ordered) if later.minute != earlier.minute]
     turn = sum(each.minute <= seconds[-1].minute for each in firsts)
     return firsts[:turn] + seconds + firsts[turn:]
 

@@ -52,24 +52,32 @@ def _date_keys(table: Table, columns: TimeColumns) -> Iterable[str]:
         parts = (map(str.strip, table.raw_column(column)) for column in columns.date)
         return map("-".join, zip(*parts, strict=True))
     (column,) = columns.date
-    cells = [row.cells[column] for row in table.sample]
     if columns.is_serial:
         return table.raw_column(column)
-    if all(_leads_with_date(cell) for cell in cells if cell):
-        lines = filter(None, table.lines[:: len(table.lines) // 50 + 1])
-        if column == 0 and all(line.removeprefix('"')[:1].isdigit() for line in lines):
-            return map(itemgetter(slice(_DATE_LENGTH + 1)), table.lines)  # one more for a quote
-        return map(itemgetter(slice(_DATE_LENGTH)), table.raw_column(column))
-    if all(split_date(cell.partition(":")[0])[0] == split_date(cell)[0] for cell in cells):
-        return (cell.partition(":")[0] for cell in table.raw_column(column))
-    return table.raw_column(column)
+    cells = [row.cells[column] for row in table.sample if row.cells[column]]
+    # In the first column, the start of the line will do, and nothing needs splitting.
+    leads = column == 0 and all(line.removeprefix('"')[:1].isalnum() for line in _some_lines(table))
+    texts = table.lines if leads else table.raw_column(column)
+    if all(_begins_with_digits_of_date(cell) for cell in cells):
+        return map(itemgetter(slice(_DATE_LENGTH + leads)), texts)  # a line may begin with a quote
+    if all(":" in cell and split_date(_before_time(cell))[0] == split_date(cell)[0] for cell in cells):
+        return map(_before_time, texts)
+    return table.raw_column(column) if leads else texts
 
 
-def _leads_with_date(cell: str) -> bool:
-    """In digits only, so that no date of the file can be longer than those of the sample."""
+def _some_lines(table: Table) -> Iterator[str]:
+    return filter(None, table.lines[:30] + table.lines[:: len(table.lines) // 50 + 1])
+
+
+def _begins_with_digits_of_date(cell: str) -> bool:
+    """Then no date of the file is longer than ten characters."""
     start = cell[:_DATE_LENGTH]
     is_compact = not any(map(str.isalpha, start[:8])) and ". " not in start
     return is_compact and split_date(start)[0] == split_date(cell)[0]
+
+
+def _before_time(text: str) -> str:
+    return text.partition(":")[0].rpartition(" ")[0] or text
 
 
 def _parse_key(key: str, columns: TimeColumns) -> WrittenDate | None:

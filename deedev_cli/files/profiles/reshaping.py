@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -12,10 +11,9 @@ from deedev_cli.files.cells import Kind, is_missing, kind_of
 from deedev_cli.files.profiles.time_columns import parse_period
 from deedev_cli.files.stamps import parse_stamp
 from deedev_cli.files.table import Row, Table
-from deedev_cli.model.day import clock_label
+
 
 _FEWEST_PERIODS = 23
-_QUARTER = re.compile(r"(.*?) ?q([1-4])", re.IGNORECASE)
 
 
 def one_row_a_period(table: Table) -> Table:
@@ -41,21 +39,18 @@ def one_row_a_period(table: Table) -> Table:
 
 
 def _period_columns(names: Sequence[str]) -> dict[int, str]:
-    """The columns named for the periods of a day, with each name as a time or a number."""
-    times = {column: time for column, name in enumerate(names) if (time := _period_name(name))}
+    """The neighbouring columns that are named for the periods of a day, by time or by number."""
+    times = {column: name for column, name in enumerate(names) if parse_period(name) or _is_time(name)}
     if len(times) < _FEWEST_PERIODS or max(times) - min(times) != len(times) - 1:
         return {}
     numbers = [period[0] for period in map(parse_period, times.values()) if period]
-    is_count = numbers == sorted(numbers) and numbers[:1] <= [1] and len(set(numbers)) >= len(numbers) - 1
-    return times if is_count else {}
+    counts_a_day = set(numbers) >= set(range(4, _FEWEST_PERIODS)) and numbers[0] <= 1
+    return times if counts_a_day or not numbers else {}
 
 
-def _period_name(name: str) -> str | None:
-    quarter = _QUARTER.fullmatch(name)
-    if quarter and (hour := parse_period(quarter[1])):
-        return f"{clock_label(60 * (hour[0] - 1) + 15 * (int(quarter[2]) - 1))} {hour[1]}"
+def _is_time(name: str) -> bool:
     stamp = parse_stamp(name)
-    return name if parse_period(name) or (stamp and stamp.date is None) else None
+    return stamp is not None and stamp.date is None
 
 
 def _is_date(name: str) -> bool:
@@ -78,12 +73,12 @@ def _melt(table: Table, rows: list[Row], labels: Sequence[str], across: dict[int
         for column, text in across.items()
         if not (column in spare and is_missing(row.cells[column]))
     )
-    return _rebuild(table, [*labels[:kept], name, "Value"], melted)
+    return _rebuild(table, [*labels[:kept], name, f"per {name.lower()}"], melted)
 
 
-def _is_extra_hour(text: str, columns: int) -> bool:
-    period = parse_period(text)
-    return text.lower().endswith(("b", "x", "*", "dst")) or bool(period and columns == 25 == period[0])
+def _is_extra_hour(name: str, columns: int) -> bool:
+    number, mark = parse_period(name) or (0, "")
+    return mark not in ("", "a") or (columns in (25, 50, 100) and number > columns * 24 / 25)
 
 
 def _rebuild(table: Table, labels: list[str], rows: Iterable[Row]) -> Table:

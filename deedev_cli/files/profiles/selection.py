@@ -25,6 +25,9 @@ from deedev_cli.model.day import MINUTES_PER_DAY, Day
 _MOST_VALUES = MINUTES_PER_DAY + 60  # a 25-hour day by the minute
 
 
+_ORDINARY_COUNTS = (24, 48, 96, 144, 288)
+
+
 class Selection(NamedTuple):
     rows: list[Row]
     day: Day | None
@@ -57,7 +60,7 @@ def select_day(timeline: Timeline, day: date, column: int) -> Selection:
         rules = replace(
             rules, gap_remedy=f"The stamps are in UTC: for a local day, name its zone, as in {option}."
         )
-    if any(mark in table.sample[0].cells[columns.date[0]][:3] for mark in "/-") and len(columns.date) == 1:
+    if timeline.order != "ymd" and "." not in table.sample[0].cells[columns.date[0]][:3]:
         remarks.append(f"dates with the {DATE_ORDERS[timeline.order]}")
     if timeline.stamps == "end" and columns.clock is not None:
         remarks.append("stamped at the interval's end")
@@ -74,6 +77,7 @@ def select_undated(table: Table, columns: TimeColumns, request: Request, column:
         _refuse_stacked_blocks(table, request, rows, columns.all | {column})
         if len(rows) > _MOST_VALUES:
             raise _more_than_a_day(table, len(rows))
+        _refuse_empty_cells(table, rows, column)
         return Selection(rows, None)
     readings = place_rows(table, columns, rows, None, "ymd")
     _require_times(table, columns, rows, readings)
@@ -163,13 +167,24 @@ def _refuse_stacked_blocks(table: Table, request: Request, rows: list[Row], skip
     """Without times, stacked zones show as names that each have a whole day of rows."""
     for column in set(range(table.width)) - skipped:
         sizes = Counter(row.cells[column] for row in rows)
-        if len(sizes) > 1 and set(sizes.values()) in ({24}, {48}, {96}, {288}):
+        if len(sizes) > 1 and set(sizes.values()) in [{count} for count in _ORDINARY_COUNTS]:
             seen: Counter[str] = Counter()
             places = []
             for row in rows:
                 seen[row.cells[column]] += 1
                 places.append(seen[row.cells[column]])
             refuse_stacked_zones(table, request, rows, places, skipped)
+
+
+def _refuse_empty_cells(table: Table, rows: list[Row], column: int) -> None:
+    """In a bare column an empty row is a missing value if it is all that the day lacks."""
+    empty = (
+        sorted(set(range(rows[0].line, rows[-1].line)) - {row.line for row in rows})
+        if table.width == 1
+        else []
+    )
+    if empty and len(rows) + len(empty) in _ORDINARY_COUNTS and 4 * len(empty) < len(rows):
+        raise InputError(f"{table.place(Row(empty[0], []), column)}: the cell is empty. Put a number there.")
 
 
 def _require_times(table: Table, columns: TimeColumns, rows: list[Row], readings: list[Reading]) -> None:

@@ -18,12 +18,14 @@ _PERIOD = r"\w*period\w*|\w*interval\w*|sp|tp|isp|ptu|mtu|slot|block|(?:time)?st
 _TIME = r"\w*time(?:stamp)?|zeit\w*|uhrzeit|tid|tijd|aika|czas|epoch|unix|ts|\w*date|datum|start|utc"
 _MINUTE = r"minutes?|minuto|^min$"
 _DATE_PARTS = (r"year|yyyy|jahr|ann?o|annee|rok", r"month|mm|monat|mese?|mois", r"day|dd|tag|dia|giorno|jour")
-_MEASURE = r"load|demand|price|cost|[kmg]wh?|per|length|duration|resolution|type"
+_MEASURE = r"load|demand|price|cost|[kmg]wh?|\w*watts?|energy|per|length|duration|resolution|type"
 _BOOKKEEPING = r"publi\w*|creat\w*|updat\w*|issue\w*|modified|changed?|lastchanged|run|evaluated|export\w*"
 _END = r"\w*end|\w*ending|he|bis|fin|to|until|till?|slut|hasta"
 _START = r"\w*start\w*|\w*begin\w*|hb|von|from|debut"
 _REPEAT_FLAG = r"\w*dst\w*|repeated|time ?zone|tz|summer|daylight"
-_PERIOD_LABEL = re.compile(r"(?:he|h|hour|hr|hora|ora|period|sp|t)?[ _]?(\d{1,6})(?:[.,]0+)? ?([abx*]|dst)?")
+_PERIOD_LABEL = re.compile(
+    r"(?:he|h|hour|hr|hora|ora|period|sp|t)?[ _]?(\d{1,6})(?:[.,]0+)? ?([abx*]|dst)?(?: ?q([1-4]))?"
+)
 _JUDGED_COLUMNS = 40
 
 
@@ -55,9 +57,12 @@ class _StampColumn:
 
 
 def parse_period(cell: str) -> tuple[int, str] | None:
-    """An hour or period number with its mark of a repeated hour: '7', 'HE07', '02X', 'Hour 3B'."""
+    """An hour or period number with its mark of a repeated hour: '7', 'HE07', '02X', '3B', 'H1Q4'."""
     found = _PERIOD_LABEL.fullmatch(cell.lower())
-    return (int(found[1]), found[2] or "") if found else None
+    if not found:
+        return None
+    number = 4 * (int(found[1]) - 1) + int(found[3]) if found[3] else int(found[1])
+    return number, found[2] or ""
 
 
 def counts_minutes(label: str) -> bool:

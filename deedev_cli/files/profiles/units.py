@@ -38,7 +38,7 @@ def find_unit(table: Table, column: int, row: Row, request: Request) -> Unit | N
             )
             raise InputError(f"{request.key}.unit: {quote(request.unit)} is not known. Use {choices}.")
         return unit
-    stated = next(filter(None, map(parse, _unit_texts(table, column, row))), None)
+    stated = next(filter(None, map(parse, [*_unit_texts(table, column, row), *request.where])), None)
     # In a title, '500 kW' describes a plant; 'in kW' and '[kW]' describe the values.
     titled = {parse(title) for title in table.titles if not re.search(r"\d ?[kmg]w", title.lower())} - {None}
     if stated is None and len(titled) > 1:

@@ -129,9 +129,7 @@ def _holds_numbers(table: Table, column: int) -> bool:
         kinds[kind_of(row.cells[column])] += 1
         if kinds[Kind.NUMBER] == 3:
             return True
-    if kinds[Kind.MISSING] == kinds.total():  # a series may be empty in the sample and filled on the day
-        return _topic(table.labels[column]) is not None and len(table.sample) < len(table.lines) - 1
-    return kinds[Kind.NUMBER] >= kinds[Kind.TEXT] + kinds[Kind.STAMP]
+    return kinds[Kind.NUMBER] >= max(kinds[Kind.TEXT] + kinds[Kind.STAMP], 1)
 
 
 def _labels_rows(table: Table, column: int) -> bool:
