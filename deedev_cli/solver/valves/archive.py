@@ -1,4 +1,4 @@
-"""Every point found so far: starts are drawn from it, and in the end the front."""
+"""The points found so far: starts are drawn from them, and in the end the front."""
 
 from collections.abc import Sequence
 
@@ -14,11 +14,11 @@ ROUNDING = 1e-9  # objectives that differ by a smaller share count as equal
 
 class Archive:
     def __init__(self, points: Sequence[Point]) -> None:
-        self._points = list(points)
+        self.points = list(points)
         self.objectives = objective_rows(points)
 
     def add(self, point: Point) -> None:
-        self._points.append(point)
+        self.points.append(point)
         self.objectives = np.vstack([self.objectives, objective_rows([point])])
 
     def best(self, weights: Floats, least_revenue: float = -np.inf) -> list[Point]:
@@ -27,10 +27,10 @@ class Archive:
         ranked = np.argsort(self.objectives[:, :2] @ weights, kind="stable")
         ranked = ranked[revenue[ranked] >= least_revenue - ROUNDING * abs(least_revenue)]
         alike = ranked[revenue[ranked] == revenue[ranked[0]]][:MOST_STARTS]
-        leader, *others = (self._points[index] for index in alike)
+        leader, *others = (self.points[index] for index in alike)
         return [leader, *(point for point in others if _same_plan(point, leader))]
 
-    def front(self, most: int) -> list[Point]:
+    def thin(self, most: int) -> None:
         """Drop dominated points, then those that add least hypervolume. The best in each objective stays."""
         minimised = self.objectives * MINIMISING_SIGNS
         minimised *= np.ptp(minimised, axis=0) > ROUNDING * np.abs(minimised).max(axis=0)
@@ -43,7 +43,8 @@ class Archive:
             # One at a time is best, but too slow for thousands.
             surplus = min(len(kept) - most, 1 + len(kept) // 1000)
             kept = np.delete(kept, np.argsort(worth, kind="stable")[:surplus])
-        return sorted((self._points[index] for index in kept), key=lambda point: point.cost)
+        kept = kept[np.argsort(self.objectives[kept, 0], kind="stable")]
+        self.points, self.objectives = [self.points[index] for index in kept], self.objectives[kept]
 
 
 def _same_plan(point: Point, other: Point) -> bool:

@@ -9,15 +9,16 @@ from deedev_cli.model.arrays import Floats
 from deedev_cli.model.front import Point, Progress, objective_rows
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.model.settings import Settings
+from deedev_cli.solver.compiling import announcing_compilation
 from deedev_cli.solver.valves.archive import Archive
 from deedev_cli.solver.valves.descent import Descent
 
 EVALUATIONS_PER_MOVE = 50  # for so many of the search's evaluations, one move a unit is made here
-RESTARTS = 16
 UNEVENNESS = (0.0, 0.0, 0.7, 0.7)  # one value a sweep
 RESTART_SHARE, ENDS_SHARE, SWEEP_SHARE = 0.22, 0.08, 0.70  # of all moves
 END_DESCENTS = 4  # each end, before and after the sweeps
-TILT = 0.5
+RESTART_TILTS = np.linspace(0.5, 3.0, 16)
+SWEEP_TILT = 0.5
 CHEAPEST, CLEANEST = np.eye(2)
 GOLDEN_STEP = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over [0, 1)
 
@@ -29,15 +30,18 @@ def polish_front(
     archive = Archive(points)
     movable = sum(unit.max_mw > unit.min_mw for unit in scenario.units)
     if movable > 1:
-        _improve(scenario, archive, settings, movable, progress)
-    return archive.front(settings.population)
+        with announcing_compilation(progress):
+            _improve(scenario, archive, settings, movable, progress)
+    archive.thin(settings.population)
+    return archive.points
 
 
 def _improve(
     scenario: Scenario, archive: Archive, settings: Settings, units: int, progress: Progress
 ) -> None:
     moves_per_unit = settings.population * settings.generations / EVALUATIONS_PER_MOVE
-    descents = np.array([RESTARTS, END_DESCENTS, len(UNEVENNESS) * settings.population])
+    stops = min(settings.population, math.ceil(moves_per_unit * SWEEP_SHARE / len(UNEVENNESS)))
+    descents = np.array([len(RESTART_TILTS), END_DESCENTS, len(UNEVENNESS) * stops])
     shares = np.array([RESTART_SHARE, ENDS_SHARE, SWEEP_SHARE])
     moves = units * np.ceil(moves_per_unit * shares / descents).astype(int)
     restart_moves, end_moves, sweep_moves = moves.tolist()
@@ -50,15 +54,15 @@ def _improve(
         for weights in (CHEAPEST, CLEANEST):
             archive.add(descend(archive.best(weights), weights, end_moves))
 
-    progress("compiling", 0, 0)
     cheapest = archive.best(CHEAPEST)
-    for _ in range(RESTARTS):
-        archive.add(descend(cheapest, CHEAPEST, restart_moves, TILT))
+    for tilt in RESTART_TILTS:
+        archive.add(descend(cheapest, CHEAPEST, restart_moves, tilt))
     improve_ends()
     for sweep, unevenness in enumerate(UNEVENNESS):
-        for weights, least_revenue in _plan_sweep(archive, revenues, settings.population, sweep, rng):
+        for weights, least_revenue in _plan_sweep(archive, revenues, stops, sweep, rng):
             by_period = _vary_by_period(weights, scenario.day.periods, unevenness, rng)
-            archive.add(descend(archive.best(weights, least_revenue), by_period, sweep_moves, TILT))
+            archive.add(descend(archive.best(weights, least_revenue), by_period, sweep_moves, SWEEP_TILT))
+        archive.thin(2 * settings.population)
     improve_ends()
 
 
