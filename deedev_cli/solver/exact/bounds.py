@@ -9,7 +9,8 @@ from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.exact.certificate import lower_bound
 from deedev_cli.solver.exact.goals import ROUGH, Goal
 from deedev_cli.solver.exact.problem import Problem
-from deedev_cli.solver.exact.sqp import first_guess, minimise
+from deedev_cli.solver.exact.sqp import minimise
+from deedev_cli.solver.exact.starts import informed_start
 
 _NAMED_UNITS = 5
 
@@ -27,7 +28,7 @@ def least_possible(problem: Problem, objective: int) -> float | None:
     if not provable(problem)[objective]:
         return None
     weights = np.eye(3)[objective] / problem.sizes
-    reached = minimise(problem, Goal(weights), first_guess(problem, weights), ROUGH)
+    reached = minimise(problem, Goal(weights), informed_start(problem, weights), ROUGH)
     return None if reached is None else lower_bound(problem, reached) / weights[objective]
 
 

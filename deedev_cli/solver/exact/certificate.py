@@ -3,18 +3,37 @@
 import numpy as np
 
 from deedev_cli.model.arrays import Floats
-from deedev_cli.solver.exact.goals import Iterate
+from deedev_cli.solver.exact.goals import Goal, Iterate, size_of
 from deedev_cli.solver.exact.problem import Problem
 
 _ROUNDING = 1e-11
+# The solvers leave up to this much in a balance, and their schedules must not beat a bound by it.
+_BALANCE_ROUNDING_MW = 1e-6
 
 
 def lower_bound(problem: Problem, at: Iterate) -> float:
-    """No feasible schedule has a smaller `at.weights`·objectives. −inf if nothing can be proven.
+    """No feasible schedule has a smaller `at.weights`·objectives. −inf if nothing can be proven."""
+    upper = problem.system.upper.copy()
+    upper[problem.slack] = 0.0
+    rounding = _ROUNDING * at.weights @ np.abs(problem.objectives(at.x))
+    rounding += _BALANCE_ROUNDING_MW * np.abs(at.duals[problem.balance]).sum()
+    return _dual_value(problem, at, np.zeros(len(upper)), upper) - float(rounding)
 
-    A feasible schedule can only lower the Lagrangian's added terms, so the Lagrangian's least value
-    over the variables' bounds is a bound. That least value is in turn bounded from below by a separable
-    quadratic that touches the Lagrangian at `at.x`.
+
+def duality_gap(problem: Problem, goal: Goal, at: Iterate) -> float:
+    """The most by which the iterate misses the optimum for its weights, as a share of their size."""
+    surcharge = np.zeros(len(at.x)) + goal.surcharge
+    upper = np.where(at.active[problem.system.column_group], problem.system.upper, problem.system.lower)
+    # An offer of reserve outside the solve stands in no row with a dual, so holding it loses nothing.
+    value = at.weights @ problem.objectives(at.x) + surcharge @ at.x
+    return float(value - _dual_value(problem, at, surcharge, upper)) / size_of(problem, goal, at)
+
+
+def _dual_value(problem: Problem, at: Iterate, surcharge: Floats, upper: Floats) -> float:
+    """A feasible point can only lower the Lagrangian's added terms, so its least value is a bound.
+
+    That least value, over the variables' bounds, is in turn bounded from below by a separable quadratic
+    that touches the Lagrangian at `at.x`.
     """
     system, x = problem.system, at.x
     if not problem.loss.convex and at.duals[problem.balance].any():
@@ -22,20 +41,15 @@ def lower_bound(problem: Problem, at: Iterate) -> float:
     limits = np.where(at.duals > 0, system.row_upper, system.row_lower)
     duals = np.where(np.isfinite(limits), at.duals, 0.0)
     terms = duals * (problem.activities(x) - np.where(np.isfinite(limits), limits, 0.0))
-    objectives = problem.objectives(x)
 
-    slopes = at.weights @ problem.gradients(x) + system.matrix.T @ duals
+    slopes = at.weights @ problem.gradients(x) + surcharge + system.matrix.transposed().times(duals, len(x))
     slopes[problem.output] -= duals[problem.balance, None] * problem.loss.slopes(x[problem.output])
     curvature = np.zeros(len(x))
     # Where energy has a negative price the loss enters with a concave sign.
     concave_loss = np.maximum(duals[problem.balance, None], 0.0) * problem.loss.most_curvature
     curvature[problem.output] = at.weights[:2] @ problem.curves.least_curvature - concave_loss
-    upper = system.upper.copy()
-    upper[problem.slack] = 0.0
     descent = _least_of_parabolas(slopes, curvature, system.lower - x, upper - x)
-
-    rounding = _ROUNDING * (at.weights @ np.abs(objectives) + np.abs(terms).sum())
-    return float(at.weights @ objectives + terms.sum() + descent.sum() - rounding)
+    return float(at.weights @ problem.objectives(x) + surcharge @ x + terms.sum() + descent.sum())
 
 
 def _least_of_parabolas(slope: Floats, curvature: Floats, low: Floats, high: Floats) -> Floats:

@@ -21,8 +21,15 @@ from deedev_cli.solver.exact.diagnosis import explain_failure
 from deedev_cli.solver.exact.goals import Iterate
 from deedev_cli.solver.exact.problem import Problem
 from deedev_cli.solver.exact.solutions import Solution, minimised
-from deedev_cli.solver.exact.spreading import farthest_first, grid_triangles, sample_surface
-from deedev_cli.solver.exact.tasks import TIE_WEIGHT, Blend, solve_below, solve_extreme, solve_weighted
+from deedev_cli.solver.exact.spreading import even_choice, grid_triangles, sample_surface
+from deedev_cli.solver.exact.tasks import (
+    TIE_WEIGHT,
+    Blend,
+    sketch_weighted,
+    solve_below,
+    solve_extreme,
+    solve_weighted,
+)
 from deedev_cli.solver.exact.workers import Workers
 
 Task = TypeVar("Task")
@@ -92,11 +99,11 @@ class _Survey:
         least = [None if b is None else min(b, f) for b, f in zip(self._least, found, strict=True)]
         return collect_bounds(self._problem, least)
 
-    def weighted(self, weights: Floats) -> list[Solution]:
+    def weighted(self, weights: Floats, solve=solve_weighted) -> list[Solution]:
         corners = _iterates(self.extremes)
         mixed = [row for row in weights if np.count_nonzero(row) > 1]
         tasks = [(row, Blend(corners, row / row.sum(), self._scales, self._varies)) for row in mixed]
-        solutions = iter(self._run(solve_weighted, tasks))
+        solutions = iter(self._run(solve, tasks))
         return [
             next(solutions) if np.count_nonzero(row) > 1 else self.extremes[row.argmax()] for row in weights
         ]
@@ -115,7 +122,7 @@ class _Survey:
         )
         effort = 1
         while len(members) < self._points and len(aimed) < _MOST_SOLVES_PER_POINT * self._points:
-            chosen = farthest_first(samples.places, aimed, effort * (self._points - len(members)))
+            chosen = even_choice(samples.places, aimed, effort * (self._points - len(members)))
             if not chosen:
                 break
             blends = [
@@ -143,7 +150,7 @@ class _Survey:
         weights = np.stack(grid, axis=-1).reshape(-1, 3)
         solutions = [
             s if s.relaxed else self.extremes[w.argmax()]
-            for s, w in zip(self.weighted(weights), weights, strict=True)
+            for s, w in zip(self.weighted(weights, sketch_weighted), weights, strict=True)
         ]
         return _iterates(solutions), grid_triangles(rows, columns)
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from deedev_cli.model.arrays import Flags, Floats
+from deedev_cli.solver.exact.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Caps:
-    """objectives ≤ levels + excess·scales, for one excess ≥ `least_excess` that costs `price` a unit.
+    """objectives ≤ levels + excess·scales, for one excess within its limits that costs `price` a unit.
 
     An infinite level caps nothing.
     """
@@ -19,6 +20,7 @@ class Caps:
     scales: Floats
     price: float
     least_excess: float
+    most_excess: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +43,22 @@ class Iterate(NamedTuple):
 
 
 class Precision(NamedTuple):
-    """When to stop: the MW by which a row may be missed, and two shares of the objective's size."""
+    """When to stop: rows are missed by at most `mw`, and either the slopes have settled or the gap is small.
+
+    `slope` and `gap` are shares of the objective's size.
+    """
 
     mw: float
     slope: float
     gap: float
 
 
-ROUGH = Precision(mw=1e-2, slope=1e-3, gap=1e-8)
-NORMAL = Precision(mw=2e-5, slope=3e-4, gap=1e-8)
-FINE = Precision(mw=1e-6, slope=1e-5, gap=1e-11)
+COARSE = Precision(mw=1.0, slope=1e-2, gap=1e-4)
+ROUGH = Precision(mw=1e-2, slope=3e-5, gap=3e-7)
+NORMAL = Precision(mw=2e-5, slope=3e-4, gap=1e-6)
+FINE = Precision(mw=1e-6, slope=1e-5, gap=1e-10)
+
+
+def size_of(problem: Problem, goal: Goal, at: Iterate) -> float:
+    """Roughly how far the goal's value can move."""
+    return float(at.weights @ problem.sizes) or float(np.max(goal.surcharge * problem.span))

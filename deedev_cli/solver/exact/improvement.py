@@ -12,10 +12,11 @@ from deedev_cli.solver.exact.certificate import lower_bound
 from deedev_cli.solver.exact.goals import FINE, Caps, Goal
 from deedev_cli.solver.exact.problem import Problem
 from deedev_cli.solver.exact.recovery import is_one_way
-from deedev_cli.solver.exact.sqp import first_guess, minimise
+from deedev_cli.solver.exact.sqp import minimise
+from deedev_cli.solver.exact.starts import informed_start
 
 # What a loss in a held objective costs, against a gain of the same share of its size.
-_HOLDING_PRICE = 1e4
+_HOLDING_PRICE = 1e6
 _TIGHT_SHARE = 1e-6
 
 
@@ -52,9 +53,11 @@ def _gain(problem: Problem, held: Floats, objective: int) -> tuple[float | None,
     if objective == 2 and not problem.scenario.cohorts:
         return 0.0, True
     aimed = np.arange(3) == objective
-    caps = Caps(np.where(aimed, np.inf, held), problem.sizes, _HOLDING_PRICE, least_excess=0.0)
+    caps = Caps(
+        np.where(aimed, np.inf, held), problem.sizes, _HOLDING_PRICE, least_excess=0.0, most_excess=1e-4
+    )
     reached = minimise(
-        problem, Goal(aimed / problem.sizes, caps), first_guess(problem, 1 / problem.sizes), FINE
+        problem, Goal(aimed / problem.sizes, caps), informed_start(problem, 1 / problem.sizes), FINE
     )
     if reached is None:
         return None, False

@@ -4,14 +4,36 @@ Each belongs to a group. Only group 0 is always part of a solve; the others join
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from deedev_cli.model.arrays import Floats, Ints
 
 ALWAYS = 0
+
+
+class Entries(NamedTuple):
+    """A sparse matrix. Building scipy's own would take longer than solving a small program."""
+
+    rows: Ints
+    columns: Ints
+    factors: Floats
+
+    def times(self, vector: Floats, length: int) -> Floats:
+        return np.bincount(self.rows, self.factors * vector[self.columns], length).astype(float, copy=False)
+
+    def transposed(self) -> "Entries":
+        return Entries(self.columns, self.rows, self.factors)
+
+
+def joined(*blocks: tuple[ArrayLike, ArrayLike, ArrayLike]) -> Entries:
+    """The sum of blocks of (rows, columns, factors) that each broadcast."""
+    table = _Table()
+    for block in blocks:
+        table.append(*block)
+    return Entries(*table.fields())
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +43,7 @@ class LinearSystem:
     lower: Floats
     upper: Floats
     column_group: Ints
-    matrix: sparse.csr_matrix
+    matrix: Entries
     row_lower: Floats
     row_upper: Floats
     row_group: Ints
@@ -54,9 +76,9 @@ class LinearBuilder:
     def build(self) -> LinearSystem:
         lower, upper, column_group = self._columns.fields()
         row_lower, row_upper, row_group = self._rows.fields()
-        rows, columns, factors = self._entries.fields()
-        matrix = sparse.csr_matrix((factors, (rows, columns)), shape=(len(row_lower), len(lower)))
-        matrix.eliminate_zeros()
+        entries = Entries(*self._entries.fields())
+        order = np.lexsort((entries.rows, entries.columns))
+        matrix = Entries(*(field[order] for field in entries))
         return LinearSystem(lower, upper, column_group, matrix, row_lower, row_upper, row_group, self._groups)
 
 

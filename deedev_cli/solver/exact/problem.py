@@ -1,12 +1,16 @@
 """A scenario as a smooth program over one vector x. Objectives are (cost, emission, −revenue)."""
 
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 
 from deedev_cli.model.arrays import Floats, Ints
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.arrays import available_renewable_mw, fleet_arrays, loss_arrays, unit_arrays
 from deedev_cli.solver.exact.curves import QuadraticLoss, UnitCurves
-from deedev_cli.solver.exact.fleet_rows import add_fleet
+from deedev_cli.solver.exact.fleet_rows import FleetColumns, add_fleet
 from deedev_cli.solver.exact.linear import LinearBuilder
 from deedev_cli.solver.exact.unit_rows import add_reserves, add_units
 from deedev_cli.solver.points import PointMaker
@@ -33,11 +37,12 @@ class Problem:
         builder = LinearBuilder()
         self.output = add_units(builder, self.units, day.periods, day.step_h)
         self.renewable = builder.columns(0.0, self.available_mw.sum(axis=1))
-        self.cohorts = add_fleet(builder, self.fleet, day.step_h)
         self.balance = self._add_balance(builder)
-        self.reserves = add_reserves(builder, scenario, self.units, self.output, self.cohorts)
+        self.reserves = add_reserves(builder, scenario, self.units, self.output)
         self.slack_group = builder.groups(1)
         self.slack = self._add_slack(builder)
+        # The fleet comes last, so that all the rest has the same indices in a problem without it.
+        self.cohorts = self._add_fleet(builder)
         self.system = builder.build()
 
         self.span = self.system.upper - self.system.lower
@@ -56,7 +61,7 @@ class Problem:
 
     def activities(self, x: Floats) -> Floats:
         """The value of every row, quadratic loss included."""
-        activities = self.system.matrix @ x
+        activities = self.system.matrix.times(x, len(self.system.row_group))
         activities[self.balance] -= self.loss.mw(x[self.output])
         return activities
 
@@ -65,7 +70,7 @@ class Problem:
 
     def spare_reserve_mw(self, x: Floats) -> Floats:
         """[direction, period]; negative where the reserve falls short."""
-        fleet_mw = (x[self.cohorts.charge] + x[self.cohorts.discharge]) @ self.cohorts.mw_per_kw
+        fleet_mw = sum(self.fleet_mw(x))
         spare_mw = [
             side.offered_mw(x[self.output], self.units.initial_mw)
             - side.base_mw
@@ -78,23 +83,54 @@ class Problem:
         """[period, cohort]: the power that is charged and discharged at once."""
         return np.minimum(x[self.cohorts.charge], x[self.cohorts.discharge]) * self.cohorts.mw_per_kw
 
+    def fleet_mw(self, x: Floats) -> tuple[Floats, Floats]:
+        """Total charging and total discharging in each period."""
+        cohorts = self.cohorts
+        return x[cohorts.charge] @ cohorts.mw_per_kw, x[cohorts.discharge] @ cohorts.mw_per_kw
+
+    def holding_fleet(self, x: Floats) -> "Problem":
+        """The far smaller problem of the units alone, with the fleet held as it is in x."""
+        held = copy(self._without_fleet)
+        charge_mw, discharge_mw = self.fleet_mw(x)
+        lower, upper = held.system.row_lower.copy(), held.system.row_upper.copy()
+        lower[held.balance] = upper[held.balance] = lower[held.balance] + charge_mw - discharge_mw
+        held.reserves = tuple(
+            side._replace(base_mw=side.base_mw + side.fleet_share * (charge_mw + discharge_mw))
+            for side in held.reserves
+        )
+        for side in held.reserves:
+            lower[side.rows] = side.base_mw
+        held.system = replace(held.system, row_lower=lower, row_upper=upper)
+        held.sizes = self.sizes
+        return held
+
+    @cached_property
+    def _without_fleet(self) -> "Problem":
+        return Problem(replace(self.scenario, cohorts=()))
+
     def _add_balance(self, builder: LinearBuilder) -> Ints:
         demand_mw = self.scenario.load_mw + self.losses.b00_mw
         balance = builder.rows(demand_mw, demand_mw)
         builder.add(balance[:, None], self.output, 1 - self.losses.b0)
         builder.add(balance, self.renewable)
-        builder.add(balance[:, None], self.cohorts.discharge, self.cohorts.mw_per_kw)
-        builder.add(balance[:, None], self.cohorts.charge, -self.cohorts.mw_per_kw)
         return balance
 
     def _add_slack(self, builder: LinearBuilder) -> Ints:
         rows = np.array([self.balance, self.balance, *(side.rows for side in self.reserves)])
-        fleet_mw = (self.fleet.max_charge_kw + self.fleet.max_discharge_kw) @ self.cohorts.mw_per_kw
-        most_loss_mw = self.units.max_mw @ self.loss.most_curvature * self.units.max_mw.max()
-        ample_mw = np.abs(self.scenario.load_mw) + self.units.max_mw.sum() + fleet_mw + most_loss_mw + 1.0
-        slack = builder.columns(np.zeros(rows.shape), ample_mw + abs(self.losses.b00_mw), self.slack_group)
+        fleet_mw = (self.fleet.max_charge_kw + self.fleet.max_discharge_kw) @ self.fleet.vehicles / 1000
+        most_loss_mw = self.loss.most_curvature @ self.units.max_mw**2 + abs(self.losses.b00_mw)
+        ample_mw = 2 * (np.abs(self.scenario.load_mw) + self.units.max_mw.sum() + fleet_mw) + most_loss_mw
+        slack = builder.columns(np.zeros(rows.shape), ample_mw + 1.0, self.slack_group)
         builder.add(rows, slack, np.array([1.0, -1.0, 1.0, 1.0])[: len(rows), None])
         return slack
+
+    def _add_fleet(self, builder: LinearBuilder) -> FleetColumns:
+        cohorts = add_fleet(builder, self.fleet, self.scenario.day.step_h)
+        for columns, sign in ((cohorts.discharge, 1.0), (cohorts.charge, -1.0)):
+            builder.add(self.balance[:, None], columns, sign * cohorts.mw_per_kw)
+            for side in self.reserves:
+                builder.add(side.rows[:, None], columns, -side.fleet_share * cohorts.mw_per_kw)
+        return cohorts
 
     def _owners_outlay(self) -> Floats:
         """The negative of equation 8, per unit of each column."""

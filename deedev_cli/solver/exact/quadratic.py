@@ -6,7 +6,12 @@ import numpy as np
 import piqp
 from scipy import sparse
 
-from deedev_cli.model.arrays import Floats
+from deedev_cli.model.arrays import Flags, Floats
+from deedev_cli.solver.exact.linear import Entries
+
+_MEAN_SLOPE = 0.1  # of the scaled objective; PIQP needs the fewest iterations near this
+_ROW_ROUNDING = 1e-7
+_USABLE_RESIDUAL = 1e-7
 
 
 class QuadraticProgram(NamedTuple):
@@ -15,10 +20,10 @@ class QuadraticProgram(NamedTuple):
     `hessian` holds the upper triangle. `size` is about how far the objective can move.
     """
 
-    hessian: sparse.coo_matrix
+    hessian: Entries
     gradient: Floats
     span: Floats
-    matrix: sparse.coo_matrix
+    matrix: Entries
     row_lower: Floats
     row_upper: Floats
     size: float
@@ -31,21 +36,16 @@ class Optimum(NamedTuple):
     duals: Floats
 
 
-_ROW_ROUNDING = 1e-7
-_USABLE_RESIDUAL = 1e-7
-
-
 def solve_quadratic(program: QuadraticProgram, accuracy: float) -> Optimum | None:
     """None if no solution was found. `accuracy` is the duality gap allowed, as a share of `size`.
 
     PIQP sees no fixed variable and no empty row; each variable runs from 0 to 1, each row peaks at 1.
     """
     span, matrix, hessian = program.span, program.matrix, program.hessian
-    free = span > 0
-    entries = matrix.data * span[matrix.col]
-    row_scale = np.zeros(matrix.shape[0])
-    np.maximum.at(row_scale, matrix.row, np.abs(entries))
-    empty = row_scale == 0
+    factors = matrix.factors * span[matrix.columns]
+    row_scale = np.zeros(len(program.row_lower))
+    np.maximum.at(row_scale, matrix.rows, np.abs(factors))
+    free, empty = span > 0, row_scale == 0
     if np.any(np.maximum(program.row_lower, -program.row_upper)[empty] > _ROW_ROUNDING):
         return None
     s, duals = np.zeros(len(span)), np.zeros(len(row_scale))
@@ -53,23 +53,18 @@ def solve_quadratic(program: QuadraticProgram, accuracy: float) -> Optimum | Non
         return Optimum(s, duals)
 
     row_scale[empty] = 1.0
-    entries /= row_scale[matrix.row]
+    matrix = matrix._replace(factors=factors / row_scale[matrix.rows])
     lower, upper = program.row_lower / row_scale, program.row_upper / row_scale
-    equal = ~empty & (lower == upper)
-    unequal = ~empty & ~equal
+    equal, unequal = ~empty & (lower == upper), ~empty & (lower != upper)
     count = int(free.sum())
-    gain = count / program.size
-    solver = _new_solver(accuracy * count)
+    gain = _MEAN_SLOPE * count / program.size
+    hessian = hessian._replace(factors=gain * hessian.factors * span[hessian.rows] * span[hessian.columns])
+    solver = _new_solver(accuracy * gain * program.size)
     solver.setup(
-        _select(hessian, gain * hessian.data * span[hessian.row] * span[hessian.col], free, free),
-        gain * (program.gradient * span)[free],
-        _select(matrix, entries, equal, free),
-        lower[equal],
-        _select(matrix, entries, unequal, free),
-        lower[unequal],
-        upper[unequal],
-        np.zeros(count),
-        np.ones(count),
+        *(_compress(hessian, free, free), gain * (program.gradient * span)[free]),
+        *(_compress(matrix, equal, free), lower[equal]),
+        *(_compress(matrix, unequal, free), lower[unequal], upper[unequal]),
+        *(np.zeros(count), np.ones(count)),
     )
     status, result = solver.solve(), solver.result
     if status != piqp.PIQP_SOLVED and not _nearly_solved(result.info, count):
@@ -84,7 +79,8 @@ def _new_solver(gap: float) -> piqp.SparseSolver:
     settings = solver.settings
     settings.eps_abs, settings.eps_rel = 1e-8, 1e-12
     settings.eps_duality_gap_abs, settings.eps_duality_gap_rel = gap, 1e-13
-    settings.max_iter = 100
+    settings.max_iter, settings.tau = 100, 0.998
+    settings.preconditioner_iter = 0  # the program arrives scaled
     return solver
 
 
@@ -93,10 +89,14 @@ def _nearly_solved(info: piqp.Info, count: int) -> bool:
     return bool(max(info.primal_res, info.dual_res / count, info.duality_gap / count) < _USABLE_RESIDUAL)
 
 
-def _select(
-    pattern: sparse.coo_matrix, entries: Floats, rows: np.ndarray, columns: np.ndarray
-) -> sparse.csc_matrix:
+def _compress(entries: Entries, rows: Flags, columns: Flags) -> sparse.csc_matrix:
+    """The chosen rows and columns, in the column-wise form that PIQP takes."""
     # An explicit zero would cost as much fill in the factorisation as any other entry.
-    kept = rows[pattern.row] & (entries != 0)
-    places = (np.cumsum(rows) - 1)[pattern.row[kept]], (np.cumsum(columns) - 1)[pattern.col[kept]]
-    return sparse.csc_matrix((entries[kept], places), shape=(rows.sum(), columns.sum()))
+    kept = np.flatnonzero(rows[entries.rows] & (entries.factors != 0))
+    kept = kept[np.argsort(entries.columns[kept], kind="stable")]
+    indices = (np.cumsum(rows, dtype=np.int32) - 1)[entries.rows[kept]]
+    lengths = np.bincount(entries.columns[kept], minlength=len(columns))[columns]
+    starts = np.append(0, np.cumsum(lengths)).astype(np.int32)
+    matrix = sparse.csc_matrix((entries.factors[kept], indices, starts), shape=(rows.sum(), len(lengths)))
+    matrix.sum_duplicates()
+    return matrix

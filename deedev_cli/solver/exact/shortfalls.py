@@ -9,7 +9,8 @@ from deedev_cli.solver.exact.certificate import lower_bound
 from deedev_cli.solver.exact.goals import Goal, Precision
 from deedev_cli.solver.exact.problem import Problem
 from deedev_cli.solver.exact.solutions import FEASIBLE_MW
-from deedev_cli.solver.exact.sqp import first_guess, minimise, with_slack
+from deedev_cli.solver.exact.sqp import minimise
+from deedev_cli.solver.exact.starts import even_start
 
 _BALANCE_BEFORE_RESERVE = 100.0
 _EARLY_SURCHARGE = 1e-3
@@ -29,7 +30,7 @@ def least_shortfalls(problem: Problem, precision: Precision, fleet_price: float 
     surcharge[problem.slack] = 1 + _EARLY_SURCHARGE * np.linspace(1, 0, problem.slack.shape[1])
     surcharge[problem.slack[2:]] /= _BALANCE_BEFORE_RESERVE
     surcharge[[problem.cohorts.charge, problem.cohorts.discharge]] = fleet_price * problem.cohorts.mw_per_kw
-    start = with_slack(problem, first_guess(problem, np.zeros(3)))
+    start = even_start(problem, np.zeros(3))
     reached = minimise(problem, Goal(surcharge=surcharge), start, precision)
     if reached is None:
         return None

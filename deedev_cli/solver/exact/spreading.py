@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from deedev_cli.model.arrays import Floats, Ints
 
@@ -62,6 +63,21 @@ def farthest_first(places: Floats, taken: Floats, count: int) -> list[int]:
         chosen.append(int(distance.argmax()))
         distance = np.minimum(distance, _squared_distances(places, places[chosen[-1]]))
     return chosen
+
+
+def even_choice(places: Floats, taken: Floats, count: int) -> list[int]:
+    """`farthest_first`, then Lloyd's relaxation: each choice moves to the middle of the places nearest it."""
+    chosen = np.array(farthest_first(places, taken, count), dtype=np.int64)
+    if not len(chosen):
+        return []
+    samples = KDTree(places)
+    centres = places[chosen]
+    for _ in range(_RELAXING_ROUNDS):
+        owner = KDTree(np.vstack([centres, taken])).query(places)[1]
+        sums = np.array([np.bincount(owner, axis, len(chosen)) for axis in places.T]).T[: len(chosen)]
+        counts = np.bincount(owner, minlength=len(chosen))[: len(chosen), None]
+        centres = np.where(counts > 0, sums / np.maximum(counts, 1), centres)
+    return list(dict.fromkeys(samples.query(centres)[1].tolist()))
 
 
 def _squared_distances(places: Floats, place: Floats) -> Floats:

@@ -8,49 +8,98 @@ from dataclasses import replace
 import numpy as np
 
 from deedev_cli.model.arrays import Flags, Floats
+from deedev_cli.solver.exact.certificate import duality_gap
 from deedev_cli.solver.exact.goals import Goal, Iterate, Precision
-from deedev_cli.solver.exact.linear import ALWAYS
 from deedev_cli.solver.exact.problem import Problem
-from deedev_cli.solver.exact.step import take_step
+from deedev_cli.solver.exact.step import StepSettings, take_step
 
 _MAX_STEPS = 30
 _UNDAMPED_STEPS = 6
+_FEW_UNITS = 30
 _LEAST_DAMPING = 1e-8
+_HOLDING_DAMPING = 1e-4  # keeps a point in its place where the goal is flat
 _SLACK_PRICE = 1e3  # times the objective's largest slope per MW
 _NEAR_SHARE = 0.1  # of the reserve needed
 
 
-def first_guess(problem: Problem, weights: Floats) -> Iterate:
-    """All units at the same share of their range, with the fleet idle."""
-    x, span_mw = problem.system.lower.copy(), problem.span[problem.output]
-    x[problem.renewable] += problem.span[problem.renewable] / 2
-    share = -problem.imbalance_mw(x) / np.maximum(span_mw.sum(axis=1), 1e-9)
-    x[problem.output] += np.clip(share, 0.0, 1.0)[:, None] * span_mw
-    duals = np.zeros(len(problem.system.row_group))
-    duals[problem.balance] = -np.median((weights @ problem.gradients(x))[problem.output], axis=1)
-    active = np.arange(problem.system.groups) == ALWAYS
-    return Iterate(x, duals, weights, active | _tight_reserves(problem, x))
-
-
 def minimise(problem: Problem, goal: Goal, start: Iterate, precision: Precision) -> Iterate | None:
     """The last iterate, or None if no step could be taken. `miss_mw` says whether it is feasible."""
-    at, reached = start, None
-    for step in range(_MAX_STEPS):
-        # Growing damping ends the cycles that plain Newton steps can fall into.
-        damping = _LEAST_DAMPING * 4.0 ** max(step - _UNDAMPED_STEPS, 0)
-        taken = take_step(problem, _with_slack_price(problem, goal, at), at, damping, precision.gap)
-        if taken is None:
-            if at.active[problem.slack_group]:
-                break
-            at = with_slack(problem, at)
-            continue
-        reached, slope_error = taken
-        missed = _missed_groups(problem, reached, precision.mw)
-        settled = step > 2 * _UNDAMPED_STEPS or slope_error <= precision.slope
-        if settled and not missed.any() and np.abs(problem.imbalance_mw(reached.x)).max() <= precision.mw:
-            break
-        at = reached._replace(active=reached.active | missed | _tight_reserves(problem, reached.x))
+    if not start.weights.any():
+        return _iterate(problem, goal, with_slack(problem, start), precision)
+    reached = _iterate(problem, goal, start, precision)
+    if reached is None and not start.active[problem.slack_group]:
+        return _iterate(problem, goal, with_slack(problem, start), precision)
     return reached
+
+
+def _iterate(
+    problem: Problem, goal: Goal, at: Iterate, precision: Precision, damping: float = _LEAST_DAMPING
+) -> Iterate | None:
+    if not at.weights.any():
+        damping = _HOLDING_DAMPING
+    elif at.active[problem.slack_group]:
+        goal = _with_slack_price(problem, goal, at)
+    for step in range(_MAX_STEPS):
+        # The loss's cross terms fill the factorisation, and many units converge nearly as fast without.
+        coupled = len(problem.scenario.units) <= _FEW_UNITS or step >= _UNDAMPED_STEPS
+        taken = take_step(problem, goal, at, StepSettings(damping, coupled, min(precision.gap / 10, 1e-6)))
+        if taken is None:
+            return None
+        reached, slope_error = taken
+        settled = step > 2 * _UNDAMPED_STEPS or slope_error <= precision.slope
+        if (settled and _meets_rows(problem, reached, precision)) or _goal_is_met(
+            problem, reached, precision
+        ):
+            break
+        # Most of a step's work is the fleet, which the nonlinear terms hardly move.
+        if polished := _settle_units(problem, goal, _widened(problem, reached, precision), precision):
+            reached = polished
+            close = duality_gap(problem, goal, reached) <= precision.gap
+            if (close and _meets_rows(problem, reached, precision)) or _goal_is_met(
+                problem, reached, precision
+            ):
+                break
+        at = _widened(problem, reached, precision)
+        if step >= _UNDAMPED_STEPS:
+            damping *= 4  # ends the cycles that plain Newton steps can fall into
+    return reached
+
+
+def _settle_units(problem: Problem, goal: Goal, at: Iterate, precision: Precision) -> Iterate | None:
+    """Converges the units with the fleet held. The duals stay, since only they can price the fleet."""
+    if np.count_nonzero(problem.span[problem.cohorts.charge]) < problem.output.size:
+        return None
+    held = problem.holding_fleet(at.x)
+    columns, rows, groups = len(held.span), len(held.system.row_group), held.system.groups
+    surcharge = (np.zeros(len(at.x)) + goal.surcharge)[:columns]
+    start = Iterate(at.x[:columns], at.duals[:rows], at.weights, at.active[:groups])
+    damping = _LEAST_DAMPING if goal.caps is None else _HOLDING_DAMPING
+    reached = _iterate(held, Goal(at.weights, surcharge=surcharge), start, precision, damping)
+    if reached is None:
+        return None
+    return at._replace(
+        x=np.append(reached.x, at.x[columns:]), active=np.append(reached.active, at.active[groups:])
+    )
+
+
+def _goal_is_met(problem: Problem, at: Iterate, precision: Precision) -> bool:
+    """A goal with no weight on any objective asks only for a feasible point."""
+    return (
+        not at.weights.any()
+        and miss_mw(problem, at.x) <= precision.mw
+        and _meets_rows(problem, at, precision)
+    )
+
+
+def _meets_rows(problem: Problem, at: Iterate, precision: Precision) -> bool:
+    balanced = np.abs(problem.imbalance_mw(at.x)).max() <= precision.mw
+    return balanced and not _missed_groups(problem, at, precision.mw).any()
+
+
+def _widened(problem: Problem, at: Iterate, precision: Precision) -> Iterate:
+    return at._replace(
+        active=at.active | _missed_groups(problem, at, precision.mw) | tight_reserves(problem, at.x)
+    )
 
 
 def with_slack(problem: Problem, at: Iterate) -> Iterate:
@@ -74,8 +123,6 @@ def largest_slope_per_mw(problem: Problem, at: Iterate) -> float:
 
 
 def _with_slack_price(problem: Problem, goal: Goal, at: Iterate) -> Goal:
-    if not (at.active[problem.slack_group] and at.weights.any()):
-        return goal
     surcharge = np.zeros(len(at.x)) + goal.surcharge
     surcharge[problem.slack] = _SLACK_PRICE * largest_slope_per_mw(problem, at)
     return replace(goal, surcharge=surcharge)
@@ -89,7 +136,7 @@ def _missed_groups(problem: Problem, at: Iterate, tolerance_mw: float) -> Flags:
     return missed & ~at.active
 
 
-def _tight_reserves(problem: Problem, x: Floats) -> Flags:
+def tight_reserves(problem: Problem, x: Floats) -> Flags:
     """Reserve rows that nearly bind join early: finding them one solve at a time costs more."""
     tight = np.zeros(problem.system.groups, dtype=bool)
     for side, spare_mw in zip(problem.reserves, problem.spare_reserve_mw(x), strict=True):

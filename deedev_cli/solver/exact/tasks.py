@@ -6,10 +6,11 @@ import numpy as np
 
 from deedev_cli.model.arrays import Floats
 from deedev_cli.solver.exact.bounds import least_possible
-from deedev_cli.solver.exact.goals import FINE, NORMAL, Caps, Goal, Iterate
+from deedev_cli.solver.exact.goals import COARSE, FINE, NORMAL, Caps, Goal, Iterate
 from deedev_cli.solver.exact.problem import Problem
 from deedev_cli.solver.exact.solutions import Solution, minimised, solve_goal
-from deedev_cli.solver.exact.sqp import first_guess
+from deedev_cli.solver.exact.sqp import minimise
+from deedev_cli.solver.exact.starts import informed_start
 
 # The weight that an objective keeps where it is meant to have none, so that it breaks ties.
 TIE_WEIGHT = 1e-4
@@ -39,7 +40,7 @@ def solve_extreme(problem: Problem, objective: int) -> Extreme:
     best: Solution | None = None
     for _ in range(_TIE_TRIES):
         weights = (np.eye(3)[objective] + tie_weight * _TIE_ORDER[objective]) / problem.sizes
-        start = best.relaxed if best and best.relaxed else first_guess(problem, weights)
+        start = best.relaxed if best and best.relaxed else informed_start(problem, weights)
         solution = solve_goal(problem, Goal(weights), start._replace(weights=weights), FINE)
         if best and not _is_better(solution, best, objective):
             break
@@ -61,20 +62,31 @@ def _is_better(solution: Solution, other: Solution, objective: int) -> bool:
 
 def solve_weighted(problem: Problem, task: tuple[Floats, Blend]) -> Solution:
     """The least weighted sum of the objectives, each scaled to its range."""
+    return solve_goal(problem, *_weighted_goal(problem, task), NORMAL)
+
+
+def sketch_weighted(problem: Problem, task: tuple[Floats, Blend]) -> Solution:
+    """The same, but only roughly and with no schedule."""
+    relaxed = minimise(problem, *_weighted_goal(problem, task), COARSE)
+    return Solution(relaxed, None, False, relaxed.solves if relaxed else 1)
+
+
+def _weighted_goal(problem: Problem, task: tuple[Floats, Blend]) -> tuple[Goal, Iterate]:
     shares, blend = task
     weights = (
         np.maximum(shares / shares.sum(), TIE_WEIGHT * np.sort(shares / shares.sum())[:2].sum())
         / blend.scales
     )
     weights = np.maximum(weights, TIE_WEIGHT**1.5 / blend.scales)
-    start = _mix(problem, blend)._replace(weights=weights)
-    return solve_goal(problem, Goal(weights), start, NORMAL)
+    return Goal(weights), _mix(problem, blend)._replace(weights=weights)
 
 
 def solve_below(problem: Problem, blend: Blend) -> Solution:
     """The point of the front reached from the blend by gaining equally in all scaled objectives."""
     levels = blend.shares @ np.array([problem.objectives(neighbour.x) for neighbour in blend.neighbours])
-    caps = Caps(np.where(blend.varies, levels, np.inf), blend.scales, price=1.0, least_excess=-1.0)
+    caps = Caps(
+        np.where(blend.varies, levels, np.inf), blend.scales, price=1.0, least_excess=-2.0, most_excess=2.0
+    )
     return solve_goal(problem, Goal(TIE_WEIGHT / blend.scales, caps), _mix(problem, blend), NORMAL)
 
 

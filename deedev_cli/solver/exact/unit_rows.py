@@ -7,7 +7,6 @@ import numpy as np
 from deedev_cli.model.arrays import Floats, Ints
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.arrays import UnitArrays
-from deedev_cli.solver.exact.fleet_rows import FleetColumns
 from deedev_cli.solver.exact.linear import LinearBuilder
 
 
@@ -49,7 +48,7 @@ def add_units(builder: LinearBuilder, units: UnitArrays, periods: int, step_h: f
 
 
 def add_reserves(
-    builder: LinearBuilder, scenario: Scenario, units: UnitArrays, output: Ints, fleet: FleetColumns
+    builder: LinearBuilder, scenario: Scenario, units: UnitArrays, output: Ints
 ) -> tuple[ReserveRows, ...]:
     """Up and down, or nothing without a reserve. Each period of each is a group of its own."""
     reserve = scenario.reserve
@@ -67,8 +66,6 @@ def add_reserves(
         room_mw, response_mw = ramp_mw_per_h * horizon_h, ramp_mw_per_h * response_h
         side = ReserveRows(sign, rows, groups, base_mw, fleet_share, limit_mw, room_mw, response_mw)
         builder.add(rows[:, None], _add_offers(builder, side, units, output))
-        builder.add(rows[:, None], fleet.charge, -fleet_share * fleet.mw_per_kw)
-        builder.add(rows[:, None], fleet.discharge, -fleet_share * fleet.mw_per_kw)
         sides.append(side)
     return tuple(sides)
 

@@ -1,0 +1,57 @@
+"""The bundled 10-unit system grown in units, periods, cohorts or vehicles."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from deedev_cli.files.system import load_scenario
+from deedev_cli.model.grid import Losses
+
+UNITS_IN_SYSTEM = 10
+
+
+def scaled_scenario(units=10, step_minutes=60, vehicles=50_000, cohort_copies=1, losses=True):
+    """Load grows with the units, which come in tens. No two units or cohorts are quite alike."""
+    base = load_scenario("10unit", {"fleet.vehicles": vehicles, "time.step_minutes": step_minutes})
+    copies = units // UNITS_IN_SYSTEM
+    rng = np.random.default_rng(0)
+    return replace(
+        base,
+        name=f"{units} units, {base.day.periods} periods",
+        load_mw=copies * _smoothed(base.load_mw, 60 // step_minutes),
+        units=tuple(_varied_unit(unit, copy, rng) for copy in range(copies) for unit in base.units),
+        cohorts=tuple(part for cohort in base.cohorts for part in _split(cohort, cohort_copies)),
+        losses=_dense_losses(base.losses, copies) if losses else None,
+    )
+
+
+def _smoothed(load_mw, periods_per_hour):
+    """A load held for the hour would jump further in one short step than the units can ramp."""
+    middles = (np.arange(len(load_mw)) + 0.5) / periods_per_hour
+    hourly_mw = load_mw[::periods_per_hour]
+    return np.interp(middles, np.arange(len(hourly_mw)) + 0.5, hourly_mw)
+
+
+def _varied_unit(unit, copy, rng):
+    if copy == 0:
+        return unit
+    cost, emission = rng.uniform(0.9, 1.1, 2)
+    return replace(
+        unit,
+        name=f"{unit.name}-{copy + 1}",
+        cost=replace(unit.cost, b=unit.cost.b * cost),
+        emission=replace(unit.emission, gamma=unit.emission.gamma * emission),
+    )
+
+
+def _split(cohort, copies):
+    for copy in range(copies):
+        vehicle = replace(cohort.vehicle, battery_kwh=cohort.vehicle.battery_kwh * (1 + 0.02 * copy))
+        vehicles = max(1, (cohort.vehicles + copy) // copies)
+        yield replace(cohort, name=f"{cohort.name}-{copy + 1}", vehicles=vehicles, vehicle=vehicle)
+
+
+def _dense_losses(losses, copies):
+    """Every unit is coupled to every other, and the loss stays the same share of the load."""
+    coupling = 0.5 * np.eye(copies) + 0.5 / copies
+    return Losses(np.kron(coupling, losses.b_per_mw), np.tile(losses.b0, copies), losses.b00_mw * copies)
