@@ -1,5 +1,7 @@
 """The linear program that shares a fleet's totals among its cohorts as closely as they allow."""
 
+import threading
+from concurrent.futures import Future
 from dataclasses import dataclass
 
 import numpy as np
@@ -218,10 +220,17 @@ def _run(
     seconds: float,
     whole: Floats | None = None,
 ) -> OptimizeResult:
-    return milp(
-        costs,
-        integrality=whole,
-        bounds=Bounds(least, most),
-        constraints=rows,
-        options={"time_limit": seconds},
-    )
+    """HiGHS runs in a thread of its own, or Ctrl-C would have to wait for it."""
+    answer: Future[OptimizeResult] = Future()
+    options = {"time_limit": seconds}
+
+    def solve() -> None:
+        try:
+            answer.set_result(
+                milp(costs, integrality=whole, bounds=Bounds(least, most), constraints=rows, options=options)
+            )
+        except Exception as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=solve, daemon=True).start()
+    return answer.result()

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated, NoReturn
 
@@ -11,15 +12,21 @@ import typer
 from deedev_cli import __version__
 from deedev_cli.cli.check import check
 from deedev_cli.cli.compare import compare
+from deedev_cli.cli.help import Command, Group
 from deedev_cli.cli.init import init
 from deedev_cli.cli.optimize import optimize
 from deedev_cli.cli.paper import paper
 from deedev_cli.cli.pick import pick
+from deedev_cli.cli.plot import plot
 from deedev_cli.cli.simulate_fleet import simulate_fleet
 from deedev_cli.cli.sweep import sweep
 from deedev_cli.errors import DeedevError, InputError
 
-PLAN, PREPARE, STUDY = "Plan a day", "Prepare inputs", "Run studies"
+COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Plan a day": [optimize, check, pick, plot],
+    "Prepare inputs": [init, simulate_fleet],
+    "Run studies": [compare, sweep, paper],
+}
 INTERRUPTED = 130
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -27,20 +34,16 @@ app = typer.Typer(
     name="deedev",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    rich_markup_mode="rich",
+    rich_markup_mode=None,
+    cls=Group,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-app.command("optimize", rich_help_panel=PLAN)(optimize)
-app.command("check", rich_help_panel=PLAN)(check)
-app.command("pick", rich_help_panel=PLAN)(pick)
-app.command("init", rich_help_panel=PREPARE)(init)
-app.command("simulate-fleet", rich_help_panel=PREPARE)(simulate_fleet)
-app.command("compare", rich_help_panel=STUDY)(compare)
-app.command("sweep", rich_help_panel=STUDY)(sweep)
-app.command("paper", rich_help_panel=STUDY)(paper)
+for panel, commands in COMMANDS.items():
+    for command in commands:
+        app.command(cls=Command, rich_help_panel=panel)(command)
 
 
-def _show_version(asked: bool) -> None:
+def _show_version(asked: bool | None) -> None:
     if asked:
         print(f"deedev {__version__}")
         raise typer.Exit
@@ -49,12 +52,13 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def deedev(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
+        bool | None,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = None,
 ) -> None:
     """Plan a day of thermal units and electric vehicles: fuel cost, emission and owners' revenue.
 
-    Example: deedev optimize 10unit --evs 50000
+    Start with optimize, which needs no files of your own. `deedev COMMAND --help` describes one command.
     """
 
 
