@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from deedev_cli.model.front import MINIMISING_SIGNS, OBJECTIVES, Bounds
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.exact.certificate import lower_bound
 from deedev_cli.solver.exact.goals import ROUGH, Goal
-from deedev_cli.solver.exact.problem import Problem
+from deedev_cli.solver.exact.problem import Problem, oversize_reason
 from deedev_cli.solver.exact.sqp import minimise
 from deedev_cli.solver.exact.starts import informed_start
 
@@ -17,8 +18,11 @@ _NAMED_UNITS = 5
 
 def prove_bounds(scenario: Scenario) -> Bounds:
     """No schedule is better than these, with or without valve points."""
-    problem = Problem(scenario)
-    return collect_bounds(problem, [least_possible(problem, index) for index in range(3)])
+    if reason := oversize_reason(scenario):
+        return Bounds(notes=(f"No bound is proven: {reason}.",))
+    with threadpool_limits(1):
+        problem = Problem(scenario)
+        return collect_bounds(problem, [least_possible(problem, index) for index in range(3)])
 
 
 def least_possible(problem: Problem, objective: int) -> float | None:
@@ -45,7 +49,9 @@ def collect_bounds(problem: Problem, least: Sequence[float | None]) -> Bounds:
 
 
 def provable(problem: Problem) -> list[bool]:
-    return [problem.loss.convex and not concave for concave in (*problem.curves.concave.any(axis=1), False)]
+    """Whether the relaxation is convex in each objective. The revenue is linear."""
+    cost, emission = problem.curves.concave
+    return [problem.loss.convex and not concave for concave in (cost.any(), emission.any(), False)]
 
 
 def nonconvexity_notes(problem: Problem) -> list[str]:

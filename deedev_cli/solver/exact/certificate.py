@@ -6,6 +6,7 @@ from deedev_cli.model.arrays import Floats
 from deedev_cli.solver.exact.goals import Goal, Iterate, size_of
 from deedev_cli.solver.exact.problem import Problem
 
+_LEAST_SCALE = 1e-3
 _ROUNDING = 1e-11
 # The solvers leave up to this much in a balance, and their schedules must not beat a bound by it.
 _BALANCE_ROUNDING_MW = 1e-6
@@ -21,12 +22,15 @@ def lower_bound(problem: Problem, at: Iterate) -> float:
 
 
 def duality_gap(problem: Problem, goal: Goal, at: Iterate) -> float:
-    """The most by which the iterate misses the optimum for its weights, as a share of their size."""
+    """The most by which the iterate misses the optimum for its weights, as a share of its value or size."""
     surcharge = np.zeros(len(at.x)) + goal.surcharge
-    upper = np.where(at.active[problem.system.column_group], problem.system.upper, problem.system.lower)
-    # An offer of reserve outside the solve stands in no row with a dual, so holding it loses nothing.
-    value = at.weights @ problem.objectives(at.x) + surcharge @ at.x
-    return float(value - _dual_value(problem, at, surcharge, upper)) / size_of(problem, goal, at)
+    upper = problem.system.upper.copy()
+    upper[problem.slack] *= at.active[problem.slack_group]
+    objectives, size = problem.objectives(at.x), size_of(problem, goal, at)
+    scale = np.clip(at.weights @ np.abs(objectives), _LEAST_SCALE * size, size)
+    return float(
+        (at.weights @ objectives + surcharge @ at.x - _dual_value(problem, at, surcharge, upper)) / scale
+    )
 
 
 def _dual_value(problem: Problem, at: Iterate, surcharge: Floats, upper: Floats) -> float:

@@ -6,11 +6,13 @@ from deedev_cli.errors import InfeasibleError, NothingFoundError
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.exact import explanations
 from deedev_cli.solver.exact.goals import FINE, ROUGH
-from deedev_cli.solver.exact.problem import Problem
+from deedev_cli.solver.exact.problem import Problem, oversize_reason
 from deedev_cli.solver.exact.reach import stranded_cohorts, stranded_units
 from deedev_cli.solver.exact.shortfalls import least_shortfalls
 
 _IDLE_CYCLING_PRICE = 1e-4
+_IMPOSSIBLE = "No schedule exists."
+_NOT_FOUND = "No schedule was found, though the losses keep it from being proven that none exists."
 
 
 def require_feasible(scenario: Scenario) -> None:
@@ -18,11 +20,12 @@ def require_feasible(scenario: Scenario) -> None:
 
     Where losses keep that from being proven, the error is a NothingFoundError and says so.
     """
-    problem = Problem(scenario)
-    stranded = stranded_units(problem) + stranded_cohorts(problem)
-    if stranded:
-        raise InfeasibleError("\n".join(["No schedule exists.", *stranded]))
-    if least_shortfalls(problem, ROUGH, _IDLE_CYCLING_PRICE) and (error := _first_cause(scenario)):
+    if stranded := stranded_units(scenario) + stranded_cohorts(scenario):
+        raise InfeasibleError("\n".join([_IMPOSSIBLE, *stranded]))
+    if oversize_reason(scenario):
+        return
+    in_doubt = least_shortfalls(Problem(scenario), ROUGH, fleet_price=_IDLE_CYCLING_PRICE)
+    if in_doubt and (error := _first_cause(scenario)):
         raise error
 
 
@@ -44,15 +47,13 @@ def _first_cause(scenario: Scenario) -> InfeasibleError | None:
         (scenario, explanations.of_reserves),
     ):
         problem = Problem(stage)
-        shortfalls = least_shortfalls(problem, FINE)
+        shortfalls = least_shortfalls(problem, FINE, blame_later=explain is explanations.of_ramps)
         if shortfalls is None:
             continue
         lines = explain(problem, shortfalls.mw)
         if shortfalls.proven:
-            return InfeasibleError("\n".join(["No schedule exists.", *lines]))
-        return NothingFoundError(
-            "\n".join(["No schedule was found (the losses keep it from being ruled out).", *lines])
-        )
+            return InfeasibleError("\n".join([_IMPOSSIBLE, *lines]))
+        return NothingFoundError("\n".join([_NOT_FOUND, *lines]))
     return None
 
 

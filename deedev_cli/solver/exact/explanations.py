@@ -22,11 +22,13 @@ def of_limits(problem: Problem, shortfall_mw: Floats) -> list[str]:
         worst = int(missing_mw.argmax())
         others = [("renewables", scenario.renewables), ("the fleet", scenario.cohorts)]
         helpers = " and ".join(name for name, present in others if present)
+        own_mw = units.max_mw.sum() + problem.available_mw[worst].sum()
+        fewer = ", charge fewer vehicles" if scenario.cohorts and scenario.load_mw[worst] < own_mw else ""
         lines += [
             f"The load cannot be met (balance): {_where(problem, missing_mw, 'missing')}.",
             f"The load there is {_mw(scenario.load_mw[worst])}{losses}, and the units give at most "
             f"{_mw(units.max_mw.sum())}" + (f"; {helpers} cannot make up the rest." if helpers else "."),
-            f"Add {_mw(missing_mw[worst])} of capacity (max_mw) or lower the load (load.peak_mw).",
+            f"Add {_mw(missing_mw[worst])} of capacity (max_mw){fewer} or lower the load (load.peak_mw).",
         ]
     if surplus_mw.any():
         worst = int(surplus_mw.argmax())

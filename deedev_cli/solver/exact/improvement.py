@@ -10,7 +10,7 @@ from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.exact.bounds import nonconvexity_notes, provable
 from deedev_cli.solver.exact.certificate import lower_bound
 from deedev_cli.solver.exact.goals import FINE, Caps, Goal
-from deedev_cli.solver.exact.problem import Problem
+from deedev_cli.solver.exact.problem import Problem, oversize_reason
 from deedev_cli.solver.exact.recovery import is_one_way
 from deedev_cli.solver.exact.sqp import minimise
 from deedev_cli.solver.exact.starts import informed_start
@@ -36,6 +36,8 @@ class Gains:
 
 def possible_gains(scenario: Scenario, cost: float, emission: float, revenue: float) -> Gains:
     """The figures are those of a feasible schedule."""
+    if reason := oversize_reason(scenario):
+        return Gains(None, None, None, False, (f"No gain is proven: {reason}.",))
     problem = Problem(scenario)
     if not all(provable(problem)):
         return Gains(None, None, None, False, tuple(nonconvexity_notes(problem)))

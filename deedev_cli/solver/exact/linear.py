@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deedev_cli.model.arrays import Floats, Ints
+from deedev_cli.model.arrays import Flags, Floats, Ints
 
 ALWAYS = 0
 
@@ -23,6 +23,9 @@ class Entries(NamedTuple):
 
     def times(self, vector: Floats, length: int) -> Floats:
         return np.bincount(self.rows, self.factors * vector[self.columns], length).astype(float, copy=False)
+
+    def subset(self, index: Ints | Flags) -> "Entries":
+        return Entries(self.rows[index], self.columns[index], self.factors[index])
 
     def transposed(self) -> "Entries":
         return Entries(self.columns, self.rows, self.factors)
@@ -78,7 +81,7 @@ class LinearBuilder:
         row_lower, row_upper, row_group = self._rows.fields()
         entries = Entries(*self._entries.fields())
         order = np.lexsort((entries.rows, entries.columns))
-        matrix = Entries(*(field[order] for field in entries))
+        matrix = entries.subset(order)
         return LinearSystem(lower, upper, column_group, matrix, row_lower, row_upper, row_group, self._groups)
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from deedev_cli import limits
 from deedev_cli.model.arrays import Floats, Ints
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.arrays import available_renewable_mw, fleet_arrays, loss_arrays, unit_arrays
@@ -14,6 +15,19 @@ from deedev_cli.solver.exact.fleet_rows import FleetColumns, add_fleet
 from deedev_cli.solver.exact.linear import LinearBuilder
 from deedev_cli.solver.exact.unit_rows import add_reserves, add_units
 from deedev_cli.solver.points import PointMaker
+
+
+def count_variables(scenario: Scenario) -> int:
+    """An output a unit, and charge, discharge and stored energy a cohort, in each period."""
+    return scenario.day.periods * (len(scenario.units) + 3 * len(scenario.cohorts))
+
+
+def oversize_reason(scenario: Scenario) -> str:
+    """Why a scenario is too large to be made a `Problem`, or nothing."""
+    count, most = count_variables(scenario), limits.MAX_EXACT_VARIABLES
+    return (
+        f"periods × (units + 3 × cohorts) is {count:,}, above the limit of {most:,}" if count > most else ""
+    )
 
 
 class Problem:
@@ -45,7 +59,7 @@ class Problem:
         self.cohorts = self._add_fleet(builder)
         self.system = builder.build()
 
-        self.span = self.system.upper - self.system.lower
+        self.span = np.maximum(self.system.upper - self.system.lower, 0.0)
         self._outlay = self._owners_outlay()
         self.sizes = self._sizes()
 

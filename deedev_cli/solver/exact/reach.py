@@ -3,27 +3,30 @@
 import numpy as np
 
 from deedev_cli.model.arrays import Floats
-from deedev_cli.solver.exact.problem import Problem
+from deedev_cli.model.scenario import Scenario
+from deedev_cli.solver.arrays import fleet_arrays, unit_arrays
+from deedev_cli.solver.exact.unit_rows import reachable_mw
 
 _ROUNDING = 1e-7
 _MOST_NAMED = 5
 
 
-def stranded_units(problem: Problem) -> list[str]:
-    scenario, lines = problem.scenario, []
-    for index in np.flatnonzero(problem.span[problem.output[0]] < -_ROUNDING):
+def stranded_units(scenario: Scenario) -> list[str]:
+    least_mw, most_mw = reachable_mw(unit_arrays(scenario), 1, scenario.day.step_h)
+    missing_mw, lines = (least_mw - most_mw)[0], []
+    for index in np.flatnonzero(missing_mw > _ROUNDING):
         unit = scenario.units[index]
         lines.append(
             f"Unit {unit.name} cannot ramp from its initial_mw of {unit.initial_mw:g} into its limits of "
             f"{unit.min_mw:g} to {unit.max_mw:g} MW by {scenario.day.name_period(0)}: "
-            f"{-problem.span[problem.output[0, index]]:.4g} MW are missing. Change initial_mw or the ramp."
+            f"{missing_mw[index]:.4g} MW are missing. Change initial_mw or the ramp."
         )
     return _first_few(lines, "units")
 
 
-def stranded_cohorts(problem: Problem) -> list[str]:
+def stranded_cohorts(scenario: Scenario) -> list[str]:
     """Follows each battery from its departure round the day, charging all it can."""
-    scenario, fleet, step_h = problem.scenario, problem.fleet, problem.scenario.day.step_h
+    fleet, step_h = fleet_arrays(scenario), scenario.day.step_h
     cohorts, periods = np.arange(len(scenario.cohorts)), scenario.day.periods
     gain_kwh = fleet.max_charge_kw * fleet.charge_efficiency * step_h - fleet.trip_kwh
     stored_kwh: Floats = fleet.ready_kwh

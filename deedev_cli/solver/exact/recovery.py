@@ -1,5 +1,6 @@
 """From a solution that may charge and discharge a cohort at once to one that does not."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,13 +8,18 @@ import numpy as np
 from deedev_cli.model.arrays import Flags, Floats
 from deedev_cli.solver.exact.goals import Goal, Iterate, Precision
 from deedev_cli.solver.exact.problem import Problem
+from deedev_cli.solver.exact.rows_in_play import FEASIBLE_MW, miss_mw
 from deedev_cli.solver.exact.sqp import largest_slope_per_mw, minimise
 
-_MAX_ROUNDS = 20
-_PATIENT_ROUNDS = 3
 _OVERLAP_MW = 2e-5
 _WRONG_WAY_PRICE = 30.0  # times the objective's largest slope per MW
 _CLEAR_SHARE = 0.2
+# Small problems solve quickly and have few cohorts to even out a poor choice, so they get more rounds.
+_CELLS_FOR_ONE_ROUND = 2_000
+_MOST_CAREFUL_ROUNDS = 24
+_SETTLING_ROUNDS = 20
+_MOST_TURNING_ROUNDS = 6
+_LEAST_GAIN = 1e-6
 
 
 def is_one_way(problem: Problem, x: Floats) -> bool:
@@ -21,31 +27,76 @@ def is_one_way(problem: Problem, x: Floats) -> bool:
 
 
 def make_one_way(problem: Problem, goal: Goal, relaxed: Iterate, precision: Precision) -> Iterate | None:
-    """Gives each cohort and period that does both a direction, and solves again, until none is left.
+    """Gives each cohort and period that does both a direction, then turns idle ones while that pays."""
+    rounds = min(_CELLS_FOR_ONE_ROUND // problem.cohorts.charge.size, _MOST_CAREFUL_ROUNDS)
+    search = _DirectionSearch(problem, goal, relaxed, precision)
+    best = search.decide(rounds)
+    for _ in range(min(rounds + 1, _MOST_TURNING_ROUNDS)):
+        if best is None or not search.turn_idle():
+            break
+        turned = search.decide(0)
+        if turned is None or search.value(turned) > search.value(best) - _LEAST_GAIN:
+            break
+        best = turned
+    return best._replace(solves=search.at.solves) if best else None
 
-    The other direction is made dear, not forbidden, so every round has a solution. Where it is used
-    all the same, it is needed, and the direction turns.
+
+class _DirectionSearch:
+    """`direction` is +1 to charge, −1 to discharge and 0 while open.
+
+    The other direction is made dear, not forbidden, so that every round has a solution. Where it is
+    used all the same, it is needed, and the direction turns.
     """
-    at = relaxed
-    direction = np.zeros(problem.cohorts.charge.shape)  # +1 charges, −1 discharges, 0 is open
-    price_per_kw = _WRONG_WAY_PRICE * largest_slope_per_mw(problem, relaxed) * problem.cohorts.mw_per_kw
-    for round_number in range(_MAX_ROUNDS):
-        # Overlap can wander on to other cohorts for ever, so in the end all get a direction.
-        open_cells = (direction == 0) & (_overlapping(problem, at.x) | (round_number >= _PATIENT_ROUNDS))
-        direction[open_cells] = _rounded_directions(problem, at.x, open_cells)
-        surcharge = np.zeros(len(at.x)) + goal.surcharge
-        surcharge[problem.cohorts.charge] += price_per_kw * (direction < 0)
-        surcharge[problem.cohorts.discharge] += price_per_kw * (direction > 0)
-        reached = minimise(problem, replace(goal, surcharge=surcharge), at, precision)
-        if reached is None:
-            return None
-        at = reached
-        wrong_kw = at.x[np.where(direction > 0, problem.cohorts.discharge, problem.cohorts.charge)]
-        turned = _matters(wrong_kw * np.abs(direction) * problem.cohorts.mw_per_kw)
-        if not turned.any() and is_one_way(problem, at.x):
-            return at
-        direction[turned] *= -1
-    return at if is_one_way(problem, at.x) else None
+
+    def __init__(self, problem: Problem, goal: Goal, relaxed: Iterate, precision: Precision) -> None:
+        self._problem, self._goal, self._precision, self.at = problem, goal, precision, relaxed
+        self._direction = np.zeros(problem.cohorts.charge.shape)
+        self._wrong_way_price = _WRONG_WAY_PRICE * largest_slope_per_mw(problem, relaxed)
+        self._weights = relaxed.weights / (relaxed.weights @ problem.sizes)
+
+    def value(self, at: Iterate) -> float:
+        if miss_mw(self._problem, at.x) > FEASIBLE_MW:
+            return np.inf
+        return float(self._weights @ self._problem.objectives(at.x))
+
+    def decide(self, careful_rounds: int) -> Iterate | None:
+        """A careful round decides only the clearest cells, and lets the others adapt."""
+        problem = self._problem
+        for rounds_left in range(careful_rounds, -_SETTLING_ROUNDS, -1):
+            overlapping = (self._direction == 0) & _overlapping(problem, self.at.x)
+            if rounds_left > 0:
+                cells = _clearest(problem, self.at.x, overlapping, 1 / (rounds_left + 1))
+            else:
+                # Overlap can wander from cohort to cohort for long, so in the end all get a direction.
+                cells = overlapping if rounds_left > -2 else self._direction == 0
+            self._direction[cells] = _rounded_directions(problem, self.at.x, cells)
+            if not self._solve():
+                return None
+            needed = _matters(self._power_mw(-self._direction))
+            if not needed.any() and is_one_way(problem, self.at.x):
+                return self.at
+            self._direction[needed] *= -1
+        return self.at if is_one_way(problem, self.at.x) else None
+
+    def turn_idle(self) -> bool:
+        """An idle cell fits either direction, so turning it cannot make the optimum worse."""
+        idle_mw = _OVERLAP_MW / len(self._problem.scenario.cohorts)
+        idle = (self._direction != 0) & (self._power_mw(self._direction) <= idle_mw)
+        self._direction[idle] *= -1
+        return bool(idle.any())
+
+    def _solve(self) -> bool:
+        cohorts, surcharge = self._problem.cohorts, np.zeros(len(self.at.x)) + self._goal.surcharge
+        surcharge[cohorts.charge] += self._wrong_way_price * cohorts.mw_per_kw * (self._direction < 0)
+        surcharge[cohorts.discharge] += self._wrong_way_price * cohorts.mw_per_kw * (self._direction > 0)
+        reached = minimise(self._problem, replace(self._goal, surcharge=surcharge), self.at, self._precision)
+        self.at = reached or self.at
+        return reached is not None
+
+    def _power_mw(self, direction: Floats) -> Floats:
+        cohorts = self._problem.cohorts
+        columns = np.where(direction > 0, cohorts.charge, cohorts.discharge)
+        return self.at.x[columns] * np.abs(direction) * cohorts.mw_per_kw
 
 
 def net_cohort_kw(problem: Problem, x: Floats) -> Floats:
@@ -70,10 +121,22 @@ def _matters(cell_mw: Floats) -> Flags:
     return too_large & (cell_mw * cell_mw.shape[1] > _OVERLAP_MW)
 
 
+def _charging_share(problem: Problem, x: Floats) -> Floats:
+    """An idle cell counts as charging."""
+    charge_kw, discharge_kw = x[problem.cohorts.charge] + 1e-6, x[problem.cohorts.discharge]
+    return charge_kw / (charge_kw + discharge_kw)
+
+
+def _clearest(problem: Problem, x: Floats, cells: Flags, fraction: float) -> Flags:
+    doubt = np.where(cells, 0.5 - np.abs(_charging_share(problem, x) - 0.5), np.inf)
+    chosen = np.zeros(cells.shape, dtype=bool)
+    chosen.flat[np.argsort(doubt, axis=None, kind="stable")[: math.ceil(fraction * cells.sum())]] = True
+    return chosen
+
+
 def _rounded_directions(problem: Problem, x: Floats, cells: Flags) -> Floats:
     """Where the two are close, sum-up rounding lets cohorts and periods take turns."""
-    charge_kw, discharge_kw = x[problem.cohorts.charge], x[problem.cohorts.discharge]
-    share = (charge_kw + 1e-6) / (charge_kw + discharge_kw + 1e-6)
+    share = _charging_share(problem, x)
     share = np.where(np.minimum(share, 1 - share) < _CLEAR_SHARE, np.round(share), share) * cells
     turns = np.diff(np.floor(np.cumsum(share.T) + 0.5), prepend=0.0).reshape(share.T.shape).T
     return np.where(turns[cells] > 0, 1.0, -1.0)

@@ -8,7 +8,7 @@ from deedev_cli.model.arrays import Floats
 from deedev_cli.solver.exact.certificate import lower_bound
 from deedev_cli.solver.exact.goals import Goal, Precision
 from deedev_cli.solver.exact.problem import Problem
-from deedev_cli.solver.exact.solutions import FEASIBLE_MW
+from deedev_cli.solver.exact.rows_in_play import FEASIBLE_MW
 from deedev_cli.solver.exact.sqp import minimise
 from deedev_cli.solver.exact.starts import even_start
 
@@ -23,13 +23,19 @@ class Shortfalls(NamedTuple):
     proven: bool
 
 
-def least_shortfalls(problem: Problem, precision: Precision, fleet_price: float = 0.0) -> Shortfalls | None:
-    """None where none is needed, or the solver cannot tell. `fleet_price` discourages idle cycling."""
+def least_shortfalls(
+    problem: Problem, precision: Precision, *, fleet_price: float = 0.0, blame_later: bool = False
+) -> Shortfalls | None:
+    """None where none is needed, or the solver cannot tell.
+
+    `fleet_price` discourages idle cycling. A ramp can be blamed on either of its two periods;
+    `blame_later` picks the one that cannot be reached.
+    """
     surcharge = np.zeros(len(problem.span))
-    # Where a ramp could be blamed on either of two periods, the later one is named.
-    surcharge[problem.slack] = 1 + _EARLY_SURCHARGE * np.linspace(1, 0, problem.slack.shape[1])
+    surcharge[problem.slack] = 1 + blame_later * np.linspace(_EARLY_SURCHARGE, 0, problem.slack.shape[1])
     surcharge[problem.slack[2:]] /= _BALANCE_BEFORE_RESERVE
-    surcharge[[problem.cohorts.charge, problem.cohorts.discharge]] = fleet_price * problem.cohorts.mw_per_kw
+    for columns in (problem.cohorts.charge, problem.cohorts.discharge):
+        surcharge[columns] = fleet_price * problem.cohorts.mw_per_kw
     start = even_start(problem, np.zeros(3))
     reached = minimise(problem, Goal(surcharge=surcharge), start, precision)
     if reached is None:

@@ -12,9 +12,8 @@ from deedev_cli.solver.exact.goals import Goal, Iterate, Precision
 from deedev_cli.solver.exact.prices import abatement_price, marginal_cost_per_mwh
 from deedev_cli.solver.exact.problem import Problem
 from deedev_cli.solver.exact.recovery import is_one_way, make_one_way, net_cohort_kw
-from deedev_cli.solver.exact.sqp import minimise, miss_mw
-
-FEASIBLE_MW = 2e-4
+from deedev_cli.solver.exact.rows_in_play import FEASIBLE_MW, miss_mw
+from deedev_cli.solver.exact.sqp import minimise
 
 
 class Solution(NamedTuple):
@@ -22,20 +21,18 @@ class Solution(NamedTuple):
 
     relaxed: Iterate | None
     point: Point | None
-    recovered: bool
     solves: int
 
 
 def solve_goal(problem: Problem, goal: Goal, start: Iterate, precision: Precision) -> Solution:
     relaxed = minimise(problem, goal, start, precision)
     if relaxed is None or miss_mw(problem, relaxed.x) > FEASIBLE_MW:
-        return Solution(None, None, False, relaxed.solves if relaxed else 1)
-    recovered = not is_one_way(problem, relaxed.x)
-    real = make_one_way(problem, goal, relaxed, precision) if recovered else relaxed
+        return Solution(None, None, relaxed.solves if relaxed else 1)
+    real = relaxed if is_one_way(problem, relaxed.x) else make_one_way(problem, goal, relaxed, precision)
     if real is None or miss_mw(problem, real.x) > FEASIBLE_MW:
-        return Solution(relaxed, None, recovered, relaxed.solves)
+        return Solution(relaxed, None, relaxed.solves)
     point = _point(problem, real)
-    return Solution(relaxed, replace(point, gap=_gap(problem, relaxed, point)), recovered, real.solves)
+    return Solution(relaxed, replace(point, gap=_gap(problem, relaxed, point)), real.solves)
 
 
 def minimised(point: Point) -> Floats:
@@ -58,5 +55,5 @@ def _gap(problem: Problem, relaxed: Iterate, point: Point) -> float | None:
     if not problem.loss.convex or problem.curves.concave.any():
         return None
     objectives = minimised(point)
-    shortfall = relaxed.weights @ objectives - lower_bound(problem, relaxed)
+    shortfall = float(relaxed.weights @ objectives) - lower_bound(problem, relaxed)
     return float(max(shortfall, 0.0) / (relaxed.weights @ np.maximum(np.abs(objectives), 1.0)))

@@ -9,7 +9,8 @@ from deedev_cli.model.fleet import Cohort
 from deedev_cli.solver.exact.goals import COARSE, Goal, Iterate
 from deedev_cli.solver.exact.linear import ALWAYS
 from deedev_cli.solver.exact.problem import Problem
-from deedev_cli.solver.exact.sqp import minimise, tight_reserves
+from deedev_cli.solver.exact.rows_in_play import tight_reserves
+from deedev_cli.solver.exact.sqp import minimise
 
 _SAMPLED_COHORTS = 7
 

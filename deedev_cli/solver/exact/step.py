@@ -47,7 +47,7 @@ def _linearised_rows(problem: Problem, at: Iterate) -> tuple[Entries, Floats, Fl
     """The active rows, over the distances from the lower bounds, with the loss as its tangent."""
     system, unit_mw = problem.system, at.x[problem.output]
     active = at.active[system.row_group]
-    matrix = Entries(*(field[active[system.matrix.rows]] for field in system.matrix))
+    matrix = system.matrix.subset(active[system.matrix.rows])
     if problem.loss.present:
         tangent = problem.balance[:, None], problem.output, -problem.loss.slopes(unit_mw)
         matrix = joined(matrix, tangent)

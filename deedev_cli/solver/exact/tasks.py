@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deedev_cli.model.arrays import Floats
+from deedev_cli.model.arrays import Flags, Floats
 from deedev_cli.solver.exact.bounds import least_possible
 from deedev_cli.solver.exact.goals import COARSE, FINE, NORMAL, Caps, Goal, Iterate
 from deedev_cli.solver.exact.problem import Problem
@@ -13,7 +13,7 @@ from deedev_cli.solver.exact.sqp import minimise
 from deedev_cli.solver.exact.starts import informed_start
 
 # The weight that an objective keeps where it is meant to have none, so that it breaks ties.
-TIE_WEIGHT = 1e-4
+_TIE_WEIGHT = 1e-4
 _TIE_TRIES = 3
 _TIE_LOSS = 1e-7
 # Among the schedules of most revenue, cost decides before emission does.
@@ -31,12 +31,12 @@ class Blend(NamedTuple):
     neighbours: tuple[Iterate, ...]
     shares: Floats
     scales: Floats
-    varies: np.ndarray
+    varies: Flags
 
 
 def solve_extreme(problem: Problem, objective: int) -> Extreme:
     """The best in one objective, with as much weight on the other two as costs it next to nothing."""
-    least, tie_weight = least_possible(problem, objective), TIE_WEIGHT
+    least, tie_weight = least_possible(problem, objective), _TIE_WEIGHT
     best: Solution | None = None
     for _ in range(_TIE_TRIES):
         weights = (np.eye(3)[objective] + tie_weight * _TIE_ORDER[objective]) / problem.sizes
@@ -60,24 +60,19 @@ def _is_better(solution: Solution, other: Solution, objective: int) -> bool:
     return bool(value < other_value - _TIE_LOSS * abs(other_value))
 
 
-def solve_weighted(problem: Problem, task: tuple[Floats, Blend]) -> Solution:
-    """The least weighted sum of the objectives, each scaled to its range."""
-    return solve_goal(problem, *_weighted_goal(problem, task), NORMAL)
+def solve_weighted(problem: Problem, blend: Blend) -> Solution:
+    """The least sum of the scaled objectives, weighted by the blend's shares of the three extremes."""
+    return solve_goal(problem, *_weighted_goal(problem, blend), NORMAL)
 
 
-def sketch_weighted(problem: Problem, task: tuple[Floats, Blend]) -> Solution:
+def sketch_weighted(problem: Problem, blend: Blend) -> Solution:
     """The same, but only roughly and with no schedule."""
-    relaxed = minimise(problem, *_weighted_goal(problem, task), COARSE)
-    return Solution(relaxed, None, False, relaxed.solves if relaxed else 1)
+    relaxed = minimise(problem, *_weighted_goal(problem, blend), COARSE)
+    return Solution(relaxed, None, relaxed.solves if relaxed else 1)
 
 
-def _weighted_goal(problem: Problem, task: tuple[Floats, Blend]) -> tuple[Goal, Iterate]:
-    shares, blend = task
-    weights = (
-        np.maximum(shares / shares.sum(), TIE_WEIGHT * np.sort(shares / shares.sum())[:2].sum())
-        / blend.scales
-    )
-    weights = np.maximum(weights, TIE_WEIGHT**1.5 / blend.scales)
+def _weighted_goal(problem: Problem, blend: Blend) -> tuple[Goal, Iterate]:
+    weights = np.maximum(blend.shares, _TIE_WEIGHT) / blend.scales
     return Goal(weights), _mix(problem, blend)._replace(weights=weights)
 
 
@@ -87,7 +82,8 @@ def solve_below(problem: Problem, blend: Blend) -> Solution:
     caps = Caps(
         np.where(blend.varies, levels, np.inf), blend.scales, price=1.0, least_excess=-2.0, most_excess=2.0
     )
-    return solve_goal(problem, Goal(TIE_WEIGHT / blend.scales, caps), _mix(problem, blend), NORMAL)
+    solution = solve_goal(problem, Goal(_TIE_WEIGHT / blend.scales, caps), _mix(problem, blend), NORMAL)
+    return solution._replace(relaxed=None)  # it is large, and nothing starts from it
 
 
 def _mix(problem: Problem, blend: Blend) -> Iterate:

@@ -100,12 +100,12 @@ class _Process:
 
 
 def serve() -> None:
-    """A worker's whole life. It ends when the parent's pipe closes."""
+    """A worker's whole life. If the parent dies, its pipe closes and the EOFError ends the worker."""
     requests, replies = sys.stdin.buffer, os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     # Whatever a library prints must not land among the replies.
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     problem = Problem(pickle.load(requests))
-    while requests.peek(1):  # type: ignore[attr-defined]
+    while True:
         function, task = pickle.load(requests)
         try:
             result = function(problem, task)
