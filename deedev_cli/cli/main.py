@@ -43,7 +43,7 @@ for panel, commands in COMMANDS.items():
         app.command(cls=Command, rich_help_panel=panel)(command)
 
 
-def _show_version(asked: bool | None) -> None:
+def _show_version(asked: bool) -> None:
     if asked:
         print(f"deedev {__version__}")
         raise typer.Exit
@@ -52,9 +52,9 @@ def _show_version(asked: bool | None) -> None:
 @app.callback()
 def deedev(
     version: Annotated[
-        bool | None,
+        bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = None,
+    ] = False,
 ) -> None:
     """Plan a day of thermal units and electric vehicles: fuel cost, emission and owners' revenue.
 

@@ -18,6 +18,6 @@ PlotFormatOption = Annotated[
 
 def plot_result(path: Path, plot_format: PlotFormat) -> list[Path]:
     """Draws a result file's figures beside it, and returns their paths."""
-    from deedev_cli.views.plots.catalogue import plot_file
+    from deedev_cli.views.plots.saving import plot_file
 
     return plot_file(path, path.parent, [plot_format])

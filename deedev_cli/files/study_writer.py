@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import asdict, astuple, fields
 
 from deedev_cli.files.overrides import parse_value
+from deedev_cli.files.result_json import FORMAT
 from deedev_cli.files.writing import csv_text
 from deedev_cli.model.study import SWEEP_FIGURES, Comparison, ScoredRun, Sweep
-
-FORMAT = 1
 
 
 def study_document(study: Comparison | Sweep) -> dict[str, object]:

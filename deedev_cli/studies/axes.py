@@ -40,6 +40,14 @@ def parse_axes(options: Sequence[str]) -> tuple[Axis, ...]:
     return axes
 
 
+def name_cell(keys: Sequence[str], values: Sequence[str]) -> str:
+    return ", ".join(f"{key}={value}" for key, value in zip(keys, values, strict=True))
+
+
+def name_cells(names: Sequence[str]) -> str:
+    return names[0] if len(names) == 1 else f"{names[0]} (and {len(names) - 1:,} more)"
+
+
 def _parse_axis(option: str) -> Axis:
     key, _, listed = option.partition("=")
     place, values = f"--over {option}", []

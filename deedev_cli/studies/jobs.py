@@ -98,10 +98,7 @@ def describe(scenario: Scenario, point: Point) -> dict[str, float]:
     """The figures that a sweep reports of a compromise."""
     split = figures.revenue_split(scenario, point.schedule)
     shape = figures.load_shape(scenario, point.schedule)
-    return {
-        "cost": point.cost,
-        "emission": point.emission,
-        "revenue": point.revenue,
+    derived = {
         "revenue_at_full_wear": split.full_cost_revenue,
         "owners_gain": point.revenue + uncontrolled_bill(scenario),
         "v2g_wear": split.wear,
@@ -111,6 +108,9 @@ def describe(scenario: Scenario, point: Point) -> dict[str, float]:
         "valley_rise_mw": shape.valley_after_mw - shape.valley_before_mw,
         "curtailed_mwh": float(figures.curtailed_mwh(scenario, point.schedule).sum()),
     }
+    # A solver's 1e-10 MWh means none. Adding zero turns -0.0 into 0.0.
+    rounded = {name: round(value, 6) + 0.0 for name, value in derived.items()}
+    return {objective: getattr(point, objective) for objective in OBJECTIVES} | rounded
 
 
 def uncontrolled_bill(scenario: Scenario) -> float:

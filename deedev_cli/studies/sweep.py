@@ -1,5 +1,6 @@
 """Solves a scenario at every cell of a grid over its keys."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -9,10 +10,11 @@ from statistics import median
 from deedev_cli.errors import InfeasibleError, InputError
 from deedev_cli.files.overrides import parse_value
 from deedev_cli.model.front import Progress, no_progress
+from deedev_cli.model.outcome import Outcome
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.model.settings import Settings
 from deedev_cli.model.study import SWEEP_FIGURES, Sweep, SweepCell, SweepRun
-from deedev_cli.studies.axes import Axis
+from deedev_cli.studies.axes import Axis, name_cell, name_cells
 from deedev_cli.studies.jobs import PackedScenario, Proof, Run
 from deedev_cli.studies.plan import EXACT_RUNS_ONCE, repeated, study_settings
 from deedev_cli.studies.runner.runner import Runner
@@ -47,12 +49,12 @@ def build_grid(load: Loader, axes: Sequence[Axis], progress: Progress = no_progr
             cells[values] = str(error)
             continue
         except InputError as error:
-            raise InputError(f"With {_name_cell(keys, values)}: {error}") from error
+            raise InputError(f"With {name_cell(keys, values)}: {error}") from error
         cells[values], first = PackedScenario.of(scenario), first or scenario
         input_files.update(scenario.input_files)
     if first is None:
         raise InfeasibleError(
-            f"Every cell is infeasible. With {_name_cell(keys, order[0])}: {cells[order[0]]}"
+            f"Every cell is infeasible. With {name_cell(keys, order[0])}: {cells[order[0]]}"
         )
     return Grid(keys, cells, first, tuple(sorted(input_files)))
 
@@ -60,8 +62,41 @@ def build_grid(load: Loader, axes: Sequence[Axis], progress: Progress = no_progr
 def sweep(grid: Grid, runner: Runner, settings: Settings, runs: int = 1) -> Sweep:
     """Every cell gets the same seeds."""
     plan = repeated(settings, runs)
+    jobs, reasons = _plan_cells(grid, runner, plan)
+    runner.finish([job for each in jobs.values() for job in each], "running")
+
+    cells, remarks = [], defaultdict(list)
+    for values in grid.cells:
+        if values in reasons:
+            cells.append(SweepCell(values, "infeasible", {}, reasons[values], ()))
+            continue
+        outcomes = {job.settings.seed: runner.outcome(job) for job in jobs[values]}
+        cells.append(_solved_cell(values, outcomes))
+        for note in dict.fromkeys(note for outcome in outcomes.values() for note in outcome.notes):
+            remarks[note].append(name_cell(grid.keys, values))
+    notes = [f"First cell: {note}" for note in grid.first.notes]
+    notes += [
+        note if len(names) == len(jobs) else f"With {name_cells(names)}: {note}"
+        for note, names in remarks.items()
+    ]
+    return Sweep(
+        system=grid.first.name,
+        currency=grid.first.currency,
+        emission_unit=grid.first.emission_unit,
+        algorithm=settings.algorithm,
+        settings=study_settings(settings, len(plan)),
+        keys=grid.keys,
+        cells=tuple(cells),
+        notes=(*notes, EXACT_RUNS_ONCE) if len(plan) < runs else tuple(notes),
+    )
+
+
+def _plan_cells(
+    grid: Grid, runner: Runner, plan: Sequence[Settings]
+) -> tuple[dict[Values, list[Run]], dict[Values, str]]:
+    """The runs of each feasible cell, and the reason why each other cell has none."""
     proofs = {
-        values: Proof(packed, _name_cell(grid.keys, values))
+        values: Proof(packed, name_cell(grid.keys, values))
         for values, packed in grid.cells.items()
         if isinstance(packed, PackedScenario)
     }
@@ -75,35 +110,14 @@ def sweep(grid: Grid, runner: Runner, settings: Settings, runs: int = 1) -> Swee
         else:
             label = f"{proof.label} with seed"
             jobs[values] = [Run(proof.scenario, each, proven.bounds, f"{label} {each.seed}") for each in plan]
-    runner.finish([job for each in jobs.values() for job in each], "running")
-
-    notes = dict.fromkeys([EXACT_RUNS_ONCE] if len(plan) < runs else [])
-    cells = [
-        _solved_cell(values, jobs[values], runner, notes)
-        if values in jobs
-        else SweepCell(values, "infeasible", {}, reasons[values], ())
-        for values in grid.cells
-    ]
-    return Sweep(
-        system=grid.first.name,
-        currency=grid.first.currency,
-        emission_unit=grid.first.emission_unit,
-        algorithm=settings.algorithm,
-        settings=study_settings(settings, len(plan)),
-        keys=grid.keys,
-        cells=tuple(cells),
-        notes=(*(f"First cell: {note}" for note in grid.first.notes), *notes),
-    )
+    return jobs, reasons
 
 
-def _solved_cell(values: Values, jobs: Sequence[Run], runner: Runner, notes: dict[str, None]) -> SweepCell:
-    """Adds the solver's notes to `notes`."""
-    outcomes = [runner.outcome(job) for job in jobs]
-    notes.update(dict.fromkeys(outcomes[0].notes))
-    runs = tuple(SweepRun(job.settings.seed, each.figures) for job, each in zip(jobs, outcomes, strict=True))
+def _solved_cell(values: Values, outcomes: Mapping[int, Outcome]) -> SweepCell:
+    runs = tuple(SweepRun(seed, outcome.figures) for seed, outcome in outcomes.items())
     found = [run.figures for run in runs if run.figures]
     if not found:
-        return SweepCell(values, "infeasible", {}, str(outcomes[0].failure), runs)
+        return SweepCell(values, "infeasible", {}, str(outcomes[runs[0].seed].failure), runs)
     medians = {name: median(figures[name] for figures in found) for name in SWEEP_FIGURES}
     failed = len(runs) - len(found)
     return SweepCell(
@@ -113,7 +127,3 @@ def _solved_cell(values: Values, jobs: Sequence[Run], runner: Runner, notes: dic
 
 def _differences(values: Values, others: Values) -> int:
     return sum(value != other for value, other in zip(values, others, strict=True))
-
-
-def _name_cell(keys: Sequence[str], values: Values) -> str:
-    return ", ".join(f"{key}={value}" for key, value in zip(keys, values, strict=True))

@@ -68,7 +68,7 @@ def _median_extremes(comparison: Comparison) -> TextTable:
             column if index == own else [str(cell) for cell in column] for index, column in enumerate(columns)
         ]
         rows += _rows(comparison, columns, objective)
-    note = "Each row is one schedule, from the run whose best value in that objective is the median."
+    note = "Each row is one schedule, from the run whose best value is the median."
     headers = ["Best in", "Algorithm", *_objective_labels(comparison)]
     return TextTable("Median extreme solutions", headers, rows, note, labels=2)
 

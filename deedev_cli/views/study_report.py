@@ -10,7 +10,7 @@ from deedev_cli.model.study import Comparison, Sweep
 from deedev_cli.views.compare import comparison_tables, comparison_title
 from deedev_cli.views.console import files_written, show, show_json, table, text
 from deedev_cli.views.markup import Best, TextTable, to_latex, to_markdown
-from deedev_cli.views.sweep import sweep_tables, sweep_title
+from deedev_cli.views.sweep import sweep_remarks, sweep_tables, sweep_title
 
 # The first of each holds the whole study, and is what gets plotted.
 COMPARE_FILES = ("compare.json", "runs.csv", "compare.md", "compare.tex")
@@ -19,9 +19,9 @@ TERMINAL_ROWS = 40
 
 
 def study_files(study: Comparison | Sweep) -> dict[str, str]:
-    title, tables = _report(study)
+    title, tables, notes = _report(study)
     document = json_text(study_document(study))
-    typeset = (to_markdown(title, tables, study.notes), to_latex(tables))
+    typeset = (to_markdown(title, tables, notes), to_latex(tables))
     if isinstance(study, Comparison):
         return dict(zip(COMPARE_FILES, (document, runs_csv(study), *typeset), strict=True))
     return dict(zip(SWEEP_FILES, (document, sweep_csv(study), sweep_runs_csv(study), *typeset), strict=True))
@@ -31,15 +31,15 @@ def show_study(study: Comparison | Sweep, written: Sequence[Path], *, as_json: b
     if as_json:
         show_json(study_document(study) | {"files": written})
         return
-    title, tables = _report(study)
-    notes = "\n".join(study.notes) or None
-    show(text(title, "bold"), *map(_terminal_table, tables), notes, files_written(written))
+    title, tables, notes = _report(study)
+    remarks = "\n".join(notes[:TERMINAL_ROWS]) or None
+    show(text(title, "bold"), *map(_terminal_table, tables), remarks, files_written(written))
 
 
-def _report(study: Comparison | Sweep) -> tuple[str, list[TextTable]]:
+def _report(study: Comparison | Sweep) -> tuple[str, list[TextTable], list[str]]:
     if isinstance(study, Comparison):
-        return comparison_title(study), comparison_tables(study)
-    return sweep_title(study), sweep_tables(study)
+        return comparison_title(study), comparison_tables(study), list(study.notes)
+    return sweep_title(study), sweep_tables(study), [*sweep_remarks(study), *study.notes]
 
 
 def _terminal_table(source: TextTable) -> Group:

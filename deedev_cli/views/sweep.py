@@ -1,11 +1,15 @@
 """The tables of a sweep."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from deedev_cli.model.study import Sweep
+from deedev_cli.studies.axes import name_cell, name_cells
 from deedev_cli.views.console import counted
 from deedev_cli.views.markup import TextTable
 from deedev_cli.views.study_labels import amount, describe_search, figure_label
+
+MOST_REASONS = 10
 
 
 def sweep_title(sweep: Sweep) -> str:
@@ -22,21 +26,32 @@ def sweep_tables(sweep: Sweep) -> list[TextTable]:
     grid_figures = ["fed_back_mwh", "peak_reduction_mw", "valley_rise_mw"]
     if any(cell.figures.get("curtailed_mwh") for cell in sweep.cells):
         grid_figures.append("curtailed_mwh")
-    gain = "Owners' gain is the revenue plus what uncontrolled charging would have cost them."
-    remarks = [[*cell.values, cell.status, cell.reason] for cell in sweep.cells if cell.reason]
-    tables = [
+    gain = "Owners' gain is the revenue plus what uncontrolled charging would have cost."
+    return [
         _table(sweep, "The best in each objective", ["best_cost", "best_emission", "best_revenue"]),
         _table(sweep, "The best compromise", ["cost", "emission", "revenue"]),
         _table(sweep, "Owners, at the compromise", ["owners_gain", "v2g_wear", "driving_wear"], gain),
         _table(sweep, "The grid, at the compromise", grid_figures),
-        TextTable(
-            "Without a schedule", [*sweep.keys, "Status", "Reason"], remarks, labels=len(sweep.keys) + 2
-        ),
     ]
-    return [table for table in tables if table.rows]
+
+
+def sweep_remarks(sweep: Sweep) -> list[str]:
+    """Each reason for a missing schedule once, with its cells."""
+    cells = defaultdict(list)
+    for cell in sweep.cells:
+        if cell.reason:
+            cells[" ".join(cell.reason.split())].append(name_cell(sweep.keys, cell.values))
+    remarks = [f"With {name_cells(names)}: {reason}" for reason, names in cells.items()]
+    hidden = len(remarks) - MOST_REASONS
+    return remarks[:MOST_REASONS] + (
+        [f"sweep.csv has {counted(hidden, 'more reason')}."] if hidden > 0 else []
+    )
 
 
 def _table(sweep: Sweep, title: str, names: Sequence[str], note: str = "") -> TextTable:
-    rows = [[*cell.values, *(amount(cell.figures.get(name)) for name in names)] for cell in sweep.cells]
+    rows = [
+        [*cell.values, *(amount(cell.figures[name]) if cell.figures else cell.status for name in names)]
+        for cell in sweep.cells
+    ]
     headers = [*sweep.keys, *(figure_label(name, sweep) for name in names)]
     return TextTable(title, headers, rows, note, labels=len(sweep.keys))

@@ -1,0 +1,117 @@
+"""Which figures each kind of result gets, by the name that ends their files."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from deedev_cli.checker.verdict import check_schedule
+from deedev_cli.model.arrays import Floats
+from deedev_cli.model.availability import Availability, availability
+from deedev_cli.model.day import Day
+from deedev_cli.model.front import Bounds, Front, objective_rows
+from deedev_cli.model.scenario import Scenario
+from deedev_cli.model.schedule import Schedule
+from deedev_cli.model.study import Comparison, ScoredRun, SweepTable
+from deedev_cli.views.console import counted
+from deedev_cli.views.plots.compare import boxes_figure, convergence_figure, fronts_figure
+from deedev_cli.views.plots.front import (
+    front_layers,
+    overview_figure,
+    pairs_figure,
+    space_figure,
+    varying_objectives,
+)
+from deedev_cli.views.plots.inputs import (
+    availability_figure,
+    load_and_price_figure,
+    replay_figure,
+    trips_figure,
+)
+from deedev_cli.views.plots.schedule import dispatch_figure, load_shape_figure, soc_figure
+from deedev_cli.views.plots.style import RED
+from deedev_cli.views.plots.sweep import FLEET_TRENDS, OBJECTIVE_TRENDS, trends_figure
+
+Drawing = Callable[[], Figure]
+# None marks a figure that does not apply this time, so that an earlier run's file is not left behind.
+Drawings = dict[str, Drawing | None]
+
+
+class _NoUnits(NamedTuple):
+    currency: str = ""
+    emission_unit: str = ""
+
+
+def of_fleet(day: Day, fleet: Availability) -> Drawings:
+    return {
+        "trips": partial(trips_figure, day, fleet),
+        "availability": partial(availability_figure, day, fleet),
+    }
+
+
+def of_replay(day: Day, missed_share: Floats, misses_mw: dict[str, Floats]) -> Drawings:
+    return {"misses": partial(replay_figure, day, missed_share, misses_mw)}
+
+
+def of_scenario(scenario: Scenario) -> Drawings:
+    fleet = of_fleet(scenario.day, availability(scenario.cohorts, scenario.day))
+    return {"load-price": partial(load_and_price_figure, scenario)} | (
+        fleet if scenario.cohorts else dict.fromkeys(fleet)
+    )
+
+
+def of_schedule(
+    scenario: Scenario, schedule: Schedule, faults: int, marginal_cost_per_mwh: Floats | None = None
+) -> Drawings:
+    """A schedule that breaks a constraint says so on its figures."""
+
+    def drawing(draw: Callable[[Scenario, Schedule], Figure]) -> Drawing:
+        return lambda: _stamped(draw(scenario, schedule), faults)
+
+    has_fleet = bool(scenario.cohorts)
+    return {
+        "load-price": partial(load_and_price_figure, scenario, marginal_cost_per_mwh),
+        "dispatch": drawing(dispatch_figure),
+        "peak-shaving": drawing(load_shape_figure) if has_fleet else None,
+        "soc": drawing(soc_figure) if has_fleet and schedule.cohort_kw is not None else None,
+    }
+
+
+def _stamped(figure: Figure, faults: int) -> Figure:
+    if faults:
+        figure.suptitle(f"Not feasible: {counted(faults, 'violation')}; see deedev check", color=RED)
+    return figure
+
+
+def of_front(scenario: Scenario, front: Front) -> Drawings:
+    layers, chosen = front_layers(front), front.points[front.compromise]
+    faults = len(check_schedule(scenario, chosen.schedule).violations)
+    is_solid = len(varying_objectives(objective_rows(front.points))) == 3
+    return {
+        "overview": lambda: _stamped(overview_figure(scenario, front), faults),
+        "pairs": partial(pairs_figure, layers, scenario),
+        "3d": partial(space_figure, layers, scenario) if is_solid else None,
+        **of_schedule(scenario, chosen.schedule, faults, chosen.marginal_cost_per_mwh),
+    }
+
+
+def of_comparison(comparison: Comparison) -> Drawings:
+    has_history = any(summary.convergence for summary in comparison.algorithms)
+    return {
+        "boxes": partial(boxes_figure, comparison.runs, comparison, comparison.bounds),
+        "convergence": partial(convergence_figure, comparison) if has_history else None,
+        "fronts": partial(fronts_figure, comparison),
+    }
+
+
+def of_runs(runs: Sequence[ScoredRun]) -> Drawings:
+    return {"boxes": partial(boxes_figure, runs, _NoUnits(), Bounds()), "convergence": None, "fronts": None}
+
+
+def of_sweep(sweep: SweepTable) -> Drawings:
+    has_fleet = any(cell.figures.get(name) for cell in sweep.cells for name in FLEET_TRENDS)
+    return {
+        "objectives": partial(trends_figure, sweep, OBJECTIVE_TRENDS),
+        "fleet": partial(trends_figure, sweep, FLEET_TRENDS) if has_fleet else None,
+    }

@@ -1,0 +1,113 @@
+"""Figures of a comparison: box plots, convergence, and each algorithm's front against the exact one."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+from deedev_cli.model.front import OBJECTIVES, Bounds
+from deedev_cli.model.study import MEASURES, Comparison, ScoredRun
+from deedev_cli.views.plots.front import Layer, pairs_figure
+from deedev_cli.views.plots.style import (
+    GREY,
+    SERIES,
+    add_legend,
+    label_amounts,
+    new_figure,
+    padded_range,
+    short,
+)
+from deedev_cli.views.study_labels import HasUnits, figure_label
+
+_REFERENCE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.9}
+
+
+def boxes_figure(runs: Sequence[ScoredRun], units: HasUnits, bounds: Bounds) -> Figure:
+    by_algorithm: dict[str, list[ScoredRun]] = {}
+    for run in runs:
+        by_algorithm.setdefault(run.algorithm, []).append(run)
+    targets = {f"best_{objective}": getattr(bounds, objective) for objective in OBJECTIVES}
+    targets |= {"hypervolume": 1.0, "igd_plus": 0.0}
+    made = new_figure(5.2)
+    for axes, measure in zip(made.subplots(2, 3).flat, (*MEASURES, "seconds"), strict=True):
+        values = _draw_boxes(axes, by_algorithm, measure)
+        if (target := targets.get(measure)) is not None:
+            line = axes.axhline(target, **_REFERENCE)
+            values.append(target)
+        axes.set_ylim(padded_range(min(values, default=0), max(values, default=0)))
+        label_amounts(axes.yaxis, figure_label(measure, units))
+    add_legend(made, [(line, "Proven bound, or the reference front")], loc="outside lower center")
+    return made
+
+
+def _draw_boxes(axes: Axes, by_algorithm: dict[str, list[ScoredRun]], measure: str) -> list[float]:
+    """Returns the values drawn. Runs without one are counted under the box."""
+    drawn, labels = [], []
+    for position, ((name, runs), (colour, _)) in enumerate(zip(by_algorithm.items(), cycle(SERIES))):
+        values = [value for run in runs if (value := getattr(run, measure)) is not None]
+        axes.boxplot(
+            [values],
+            positions=[position],
+            widths=0.6,
+            patch_artist=True,
+            boxprops={"facecolor": colour, "linewidth": 0.6},
+            medianprops={"color": "black"},
+            flierprops={"markersize": 2.5, "markeredgewidth": 0.5},
+        )
+        failed = len(runs) - len(values)
+        labels.append(f"{short(name)} ({failed} failed)" if failed else short(name))
+        drawn += values
+    axes.set_xticks(range(len(labels)), labels, rotation=35, ha="right", rotation_mode="anchor")
+    axes.grid(axis="x", visible=False)
+    return drawn
+
+
+def convergence_figure(comparison: Comparison) -> Figure:
+    """Lines are medians over the runs, and bands reach from the lower to the upper quartile."""
+    made = new_figure(3.2)
+    volume, distance = made.subplots(1, 2)
+    entries = _draw_convergence(volume, comparison, "hypervolume")
+    entries.append((volume.axhline(1.0, **_REFERENCE), f"{short(comparison.reference)} front"))
+    _draw_convergence(distance, comparison, "igd_plus")
+    lowest, highest = distance.dataLim.intervaly
+    if 0 < lowest < highest / 10:
+        distance.set_yscale("log")
+        distance.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        distance.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+        distance.yaxis.set_minor_formatter(NullFormatter())
+    add_legend(made, entries, loc="outside lower center", ncols=len(entries))
+    return made
+
+
+def _draw_convergence(axes: Axes, comparison: Comparison, measure: str) -> list[tuple[Any, str]]:
+    entries = []
+    for summary, (colour, marker) in zip(comparison.algorithms, cycle(SERIES)):
+        if summary.convergence:
+            evaluations = [checkpoint.evaluations for checkpoint in summary.convergence]
+            lower, median, upper = np.array([getattr(each, measure) for each in summary.convergence], float).T
+            axes.fill_between(evaluations, lower, upper, color=colour, alpha=0.2, linewidth=0)
+            line = axes.plot(evaluations, median, color=colour, marker=marker, markersize=3)[0]
+            entries.append((line, short(summary.algorithm)))
+    axes.set(ylabel=figure_label(measure, comparison), xlim=(0, None))
+    label_amounts(axes.xaxis, "Evaluations")
+    return entries
+
+
+def fronts_figure(comparison: Comparison) -> Figure:
+    """The median run of each algorithm, with its best compromise as a large mark."""
+    reference = np.array(comparison.reference_front)
+    fronts: list[Layer] = [
+        (reference, f"{short(comparison.reference)} front", {"s": 9, "color": GREY, "linewidths": 0})
+    ]
+    compromises: list[Layer] = []
+    for summary, (colour, marker) in zip(comparison.algorithms, cycle(SERIES)):
+        if summary.front and summary.compromise:
+            look = {"color": colour, "marker": marker}
+            fronts.append((np.array(summary.front), "", look | {"s": 4, "alpha": 0.6, "linewidths": 0}))
+            mark = look | {"s": 50, "edgecolors": "black", "linewidths": 0.7}
+            compromises.append((np.array([summary.compromise]), short(summary.algorithm), mark))
+    return pairs_figure([*fronts, *compromises], comparison)

@@ -1,0 +1,108 @@
+"""Figures of a front. Every array holds (cost, emission, revenue) rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from deedev_cli.model.arrays import Floats
+from deedev_cli.model.front import OBJECTIVES, Front, objective_rows
+from deedev_cli.model.scenario import Scenario
+from deedev_cli.views.console import counted
+from deedev_cli.views.plots.schedule import draw_dispatch
+from deedev_cli.views.plots.style import (
+    BLUE,
+    STAR,
+    add_legend,
+    label_amounts,
+    new_figure,
+    padded_range,
+    short,
+)
+from deedev_cli.views.study_labels import HasUnits, amount, figure_label
+
+# Points, their entry in the legend, and the options with which they are scattered.
+Layer = tuple[Floats, str, dict[str, Any]]
+
+_CALLOUT: dict[str, Any] = {
+    "textcoords": "offset points",
+    "arrowprops": {"arrowstyle": "-", "shrinkB": 5},
+    "bbox": {"boxstyle": "round", "facecolor": "white", "linewidth": 0.5},
+}
+_PAIRS = ((0, 1), (0, 2), (1, 2))
+_DOTS: dict[str, Any] = {"s": 11, "color": BLUE, "alpha": 0.75, "linewidths": 0}
+
+
+def front_layers(front: Front) -> list[Layer]:
+    objectives = objective_rows(front.points)
+    label = f"{short(front.algorithm)} front, {counted(len(objectives), 'point')}"
+    return [(objectives, label, _DOTS), (objectives[[front.compromise]], "Best compromise", STAR)]
+
+
+def varying_objectives(objectives: Floats) -> list[int]:
+    """Without a fleet, for one, revenue is the same everywhere."""
+    return np.flatnonzero(np.ptp(objectives, axis=0) > 1e-6 * np.abs(objectives).max(axis=0) + 1e-6).tolist()
+
+
+def pairs_figure(layers: Sequence[Layer], units: HasUnits) -> Figure:
+    """A panel for each pair of objectives that vary."""
+    everything = np.concatenate([points for points, _, _ in layers])
+    varying = varying_objectives(everything)
+    pairs = [pair for pair in _PAIRS if set(pair) <= set(varying)] or [_PAIRS[0]]
+    made = new_figure(3.0) if len(pairs) > 1 else new_figure(3.6, 4.8)
+    for axes, (x, y) in zip(made.subplots(1, len(pairs), squeeze=False).flat, pairs, strict=True):
+        entries = [(axes.scatter(rows[:, x], rows[:, y], **look), label) for rows, label, look in layers]
+        _label_objectives(axes, everything, (x, y), units, ticks=4)
+    add_legend(made, entries, loc="outside lower center", ncols=4 if len(pairs) > 1 else 2)
+    return made
+
+
+def space_figure(layers: Sequence[Layer], units: HasUnits) -> Figure:
+    made = new_figure(4.6, 5.6)
+    axes: Any = made.add_subplot(projection="3d", computed_zorder=False)
+    everything = np.concatenate([points for points, _, _ in layers])
+    entries = [(axes.scatter(*rows.T, depthshade=False, **look), label) for rows, label, look in layers]
+    _label_objectives(axes, everything, (0, 1, 2), units, ticks=5)
+    # Shadows on the floor tell the eye how deep each point lies.
+    floor = axes.get_zlim()[0]
+    axes.scatter(*everything.T[:2], floor, s=5, color="#CCCCCC", linewidths=0, depthshade=False, zorder=0)
+    for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+        axis.set_pane_color("white")
+    axes.zaxis.set_rotate_label(False)
+    axes.zaxis.label.set_rotation(90)
+    axes.view_init(elev=22, azim=-125)
+    axes.set_box_aspect(None, zoom=0.95)
+    add_legend(made, entries, loc="outside lower center", ncols=3)
+    return made
+
+
+def overview_figure(scenario: Scenario, front: Front) -> Figure:
+    """The trade-off beside the day that its compromise stands for."""
+    made = new_figure(3.9, 10.0)
+    left, right = made.subplots(1, 2, width_ratios=[1, 1.3])
+    objectives, chosen = objective_rows(front.points), front.points[front.compromise]
+    if 2 in varying_objectives(objectives):
+        dots = left.scatter(*objectives.T[:2], c=objectives[:, 2], cmap="viridis", s=22, linewidths=0)
+        label_amounts(made.colorbar(dots).ax.yaxis, f"EV owners' revenue ({scenario.currency})")
+    else:
+        left.scatter(*objectives.T[:2], **_DOTS)
+    left.scatter(chosen.cost, chosen.emission, **STAR)
+    _label_objectives(left, objectives, (0, 1), scenario, ticks=6)
+    left.set_title("The trade-off: each dot is a plan for the day")
+    left.annotate("Best compromise", (chosen.cost, chosen.emission), (12, 12), **_CALLOUT)
+
+    add_legend(
+        made, draw_dispatch(right, scenario, chosen.schedule, most_ticks=7), loc="outside right center"
+    )
+    earned = f", owners earn {amount(chosen.revenue)} {scenario.currency}" if scenario.cohorts else ""
+    right.set_title(f"The best compromise: fuel {amount(chosen.cost)} {scenario.currency}{earned}")
+    return made
+
+
+def _label_objectives(axes: Axes, points: Floats, shown: Sequence[int], units: HasUnits, ticks: int) -> None:
+    for letter, index in zip("xyz", shown, strict=False):
+        limits = padded_range(points[:, index].min(), points[:, index].max())
+        axes.set(**{f"{letter}lim": limits})
+        label_amounts(getattr(axes, f"{letter}axis"), figure_label(OBJECTIVES[index], units), ticks)

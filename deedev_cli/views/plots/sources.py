@@ -1,0 +1,132 @@
+"""Recognises a file by what it holds, and lists the figures that can be drawn from it."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from deedev_cli.checker.stated import check_stated
+from deedev_cli.errors import InputError
+from deedev_cli.files.bundled import locate
+from deedev_cli.files.front_file import read_front
+from deedev_cli.files.named_columns import NamedColumns
+from deedev_cli.files.result_json import read_result_json
+from deedev_cli.files.schedule_reader import open_schedule
+from deedev_cli.files.study_reader import read_runs, read_sweep_table, study_from_document
+from deedev_cli.files.system import load_fleet, load_scenario
+from deedev_cli.files.table import read_table
+from deedev_cli.files.toml_reader import read_toml
+from deedev_cli.model.availability import Availability, availability
+from deedev_cli.model.day import MINUTES_PER_DAY, Day
+from deedev_cli.model.study import Comparison, Sweep
+from deedev_cli.views.console import warn
+from deedev_cli.views.plots import catalogue
+
+KINDS = (
+    "Give a system or fleet file, front.json, schedule.csv, compare.json, runs.csv, sweep.csv, sweep.json, "
+    "fleet-hourly.csv or replay.csv; a schedule from elsewhere needs --system."
+)
+FINEST_STEP_MINUTES = 5
+# Less could not be seen in a figure, and lets a table that was rounded for print pass.
+TOLERANCE_MW = 0.05
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's figures, and every file that was read for them."""
+
+    drawings: catalogue.Drawings
+    inputs: tuple[Path, ...]
+
+
+def open_source(path: Path, system: str | None, overrides: Mapping[str, object]) -> Source:
+    path = locate(locate(path, "system"), "fleet")
+    suffix = path.suffix.lower()
+    if suffix == ".toml" and system is None:
+        return _toml(path, overrides)
+    if suffix in (".toml", ".json"):
+        _refuse_scenario_flags(path, system, overrides)
+        return Source(_json(path), (path,))
+    if system is None and (drawings := _own_table(path)) is not None:
+        _refuse_scenario_flags(path, system, overrides)
+        return Source(drawings, (path,))
+    return _schedule(path, system, overrides)
+
+
+def _refuse_scenario_flags(path: Path, system: str | None, overrides: Mapping[str, object]) -> None:
+    if system is not None:
+        raise InputError(f"{path}: --system is only for a schedule. Leave it out.")
+    if overrides:
+        raise InputError(f"{path}: a finished result is drawn as it is. Leave out the scenario options.")
+
+
+def _toml(path: Path, overrides: Mapping[str, object]) -> Source:
+    if read_toml(path).keys() & {"units", "load"}:
+        scenario = load_scenario(path, overrides)
+        return Source(catalogue.of_scenario(scenario), scenario.input_files)
+    # The bars are as wide as the fleet's own clock times allow.
+    cohorts = load_fleet(path, _whole_day(FINEST_STEP_MINUTES), overrides)
+    routines = [cohort.routine for cohort in cohorts if cohort.routine]
+    spans = [
+        span for routine in routines for span in (*(trip.span for trip in routine.trips), *routine.unplugged)
+    ]
+    day = _whole_day(max(math.gcd(60, *(minutes for span in spans for minutes in span)), FINEST_STEP_MINUTES))
+    return Source(catalogue.of_fleet(day, availability(load_fleet(path, day, overrides), day)), (path,))
+
+
+def _whole_day(step_minutes: int) -> Day:
+    return Day.regular(MINUTES_PER_DAY // step_minutes, step_minutes)
+
+
+def _json(path: Path) -> catalogue.Drawings:
+    document = read_result_json(path, KINDS)
+    if document.get("study") == "compare":
+        return catalogue.of_comparison(study_from_document(Comparison, document, path))
+    if document.get("study") == "sweep":
+        return catalogue.of_sweep(study_from_document(Sweep, document, path))
+    if "points" not in document:
+        raise InputError(f"{path}: it holds nothing to draw. {KINDS}")
+    return catalogue.of_front(*read_front(path))
+
+
+def _own_table(path: Path) -> catalogue.Drawings | None:
+    """None for a schedule."""
+    if path.name and path.with_suffix(".scenario.toml").exists():
+        return None
+    columns = NamedColumns(read_table(path))
+    if columns.has("algorithm", "hypervolume"):
+        return _runs(path, columns)
+    if columns.has("status", "best_cost") and not columns.has("seed"):
+        return catalogue.of_sweep(read_sweep_table(columns))
+    if columns.has("leaving", "plugged"):
+        arrays = {name: np.array(columns.numbers(name)) for name in Availability.__annotations__}
+        return catalogue.of_fleet(columns.day(), Availability(**arrays))
+    if columns.has("missed_share"):
+        names = {"Mean": "mean_miss_mw", "95th percentile": "p95_miss_mw", "Worst": "worst_miss_mw"}
+        misses_mw = {label: np.array(columns.numbers(name)) for label, name in names.items()}
+        return catalogue.of_replay(columns.day(), np.array(columns.numbers("missed_share")), misses_mw)
+    raise InputError(f"{path}: not a file that can be drawn by itself. {KINDS}")
+
+
+def _runs(path: Path, columns: NamedColumns) -> catalogue.Drawings:
+    """Units, bounds and convergence come from the compare.json beside it, if that holds the same runs."""
+    runs, beside = read_runs(columns), path.with_name("compare.json")
+    with suppress(InputError):
+        comparison = study_from_document(Comparison, read_result_json(beside, KINDS), beside)
+        if comparison.runs == tuple(runs):
+            return catalogue.of_comparison(comparison)
+    warn(f"{path}: with no compare.json of these runs beside it, there are only box plots, without units.")
+    return catalogue.of_runs(runs)
+
+
+def _schedule(path: Path, system: str | None, overrides: Mapping[str, object]) -> Source:
+    found = open_schedule(path, system, overrides)
+    if found.mismatch:
+        raise InputError(found.mismatch)
+    for warning in found.warnings:
+        warn(warning)
+    faults = len(check_stated(found.scenario, found.stated, TOLERANCE_MW).violations)
+    return Source(catalogue.of_schedule(found.scenario, found.stated.schedule, faults), found.paths)
