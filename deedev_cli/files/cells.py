@@ -32,7 +32,7 @@ _MISSING = frozenset(
         "none",
     ]
 )
-_PLAIN_SIGNS = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ")
+_PLAIN_SIGNS = str.maketrans("−–’\u00a0\u202f\u2009０１２３４５６７８９．，－", "--'   0123456789.,-")
 _CURRENCY_SIGN = re.compile(r"^([-+(]?) ?[$€£¥] ?| ?[$€£¥](?=\)?$)")
 _NUMBER = {
     mark: re.compile(
@@ -108,10 +108,9 @@ def implied_decimal_mark(cells: Sequence[str]) -> str | None:
     if len(marks) != 1 or not digits:
         return None
     (mark,) = marks
-    if max(digits) > 3:
-        return mark
-    # A program that writes 998 without decimals would not keep the zero of 1.110.
-    return ("," if mark == "." else ".") if any(cell.endswith("0") for cell in marked) else None
+    if max(digits) == 3:
+        return "," if mark == "." else "."
+    return mark if max(digits) > 3 else None
 
 
 def reads_two_ways(cell: str) -> bool:

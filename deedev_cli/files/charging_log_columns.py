@@ -8,7 +8,7 @@ from datetime import timedelta
 
 from deedev_cli.errors import InputError
 from deedev_cli.files.cells import Kind, is_missing, kind_of
-from deedev_cli.files.headings import find_column, list_columns, says
+from deedev_cli.files.headings import find_column, list_columns, says, with_unit_symbols
 from deedev_cli.files.stamps import parse_serial, parse_stamp
 from deedev_cli.files.table import Table
 
@@ -23,7 +23,7 @@ _PLUG_OUT = (
 )
 _DURATION = (r"(?:connect|plug|park|total)\w* (?:in )?(?:duration|time|hours)|dwell|stay", r"duration|dauer")
 _ENERGY = (r"[km]?wh\w*|k wh\w*|\w*kwh|\w*energ[yi]\w*|consum\w*|verbrauch|volume|delivered",)
-_NOT_DELIVERED = r"request\w*|capacity|battery|price|cost|fee|tariff|rate|per|max|meter|soc|savings"
+_NOT_DELIVERED = r"\w*request\w*|capacity|battery|price|cost|fee|tariff|rate|per|max|meter|soc|savings"
 _VEHICLE = (
     r"(?:vehicle|car|ev)(?: ?id| no| number| name)?$|vin",
     r"(?:user|driver|card|rfid|customer)(?: ?id)?$",
@@ -65,7 +65,7 @@ def find_log_columns(
     duration_unit = _duration_unit(table, end[0]) if end[0] in durations or not shapes.get(end[0]) else None
 
     energy_column = _energy(table, energy, [column for column in shapes if not shapes[column]])
-    prefix = re.search(r"(k|m|(?<![a-z]))wh", table.labels[energy_column].lower().replace(" wh", "_wh"))
+    prefix = re.search(r"(k|m|(?<![a-z]))wh(?![a-z])", with_unit_symbols(table.labels[energy_column]))
     kwh_per_unit = {"k": 1.0, "m": 1e3, "": 1e-3}[prefix[1] if prefix else "k"]
     if vehicle is None:
         vehicle_column = next(iter(_best_named(table, list(shapes), _VEHICLE)), None)

@@ -26,7 +26,13 @@ def says(label: str, pattern: str) -> bool:
 
 def is_utc(label: str) -> bool:
     """'Time (UTC)' is, but 'Time (UTC+1)' is local."""
-    return bool(re.search(r"(?:utc|gmt)(?! ?[-+] ?0?[1-9])", label.lower()))
+    return bool(re.search(r"(?:utc|gmt)(?! ?[-+] ?0?[1-9]|.bst)", label.lower()))
+
+
+def with_unit_symbols(label: str) -> str:
+    """In lower case, with 'kilowatt-hours' and 'K Wh' both as 'kwh'."""
+    text = re.sub(r"watts?(?:[- ]?(h)ours?)?\b", r"w\1", label[:300].lower())
+    return re.sub(r"(k)ilo(?=w)|(m)ega(?=w)|(g)iga(?=w)|\b([kmg]) (?=wh?\b)", r"\1\2\3\4", text)
 
 
 def find_column(table: Table, wanted: str | int, option: str) -> int:

@@ -26,10 +26,10 @@ from deedev_cli.files.table_layout import Shape, choose_delimiter, find_header, 
 from deedev_cli.files.text import read_text
 
 _EMPTY_CELL = '""'  # how a table of one column writes a missing value
-_EMPTY_LINE = re.compile(r'(?!""$)[\s,;|"]*|[\s|:+]*[-=_]{3}[-=_\s|:+]*')
+_EMPTY_LINE = re.compile(r'(?!""$)[\s,;|"]*|[\s|:+]*[-=_]{3}[-=_\s|:+]*|```\w*')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _SAMPLE_ROWS = 60
-_LONGEST_PREAMBLE = 500
+_LONGEST_MARGIN = 500  # lines of titles, or of footers
 _LONGEST_QUOTE_LINES = 50
 
 
@@ -117,7 +117,7 @@ class Table:
     def decimal_mark(
         self, column: int, rows: Sequence[Row], remedy: str = "Save the numbers without thousands marks."
     ) -> str:
-        """The mark that the column proves, or else the rest of the table, or else the separator."""
+        """The mark that the column proves, or else the rest of the table, or a comma as the separator."""
         cells = [row.cells[column] for row in rows]
         doubtful = next((row for row in rows if reads_two_ways(row.cells[column])), None)
         mark = proven_decimal_mark(cells)
@@ -128,8 +128,6 @@ class Table:
         mark = proven_decimal_mark(wider) or self._proven_mark or implied_decimal_mark(wider)
         if mark or self.delimiter == ",":
             return mark or "."
-        if self.delimiter == ";" and "," in cell:
-            return ","
         raise InputError(
             f"{self.place(doubtful, column)}: {quote(cell)} can be {parse_number(cell, '.'):g} or "
             f"{parse_number(cell, ','):g}, and no other number shows the decimal mark. {remedy}"
@@ -141,13 +139,16 @@ class Table:
 
 
 def read_table(path: Path, keep_footers: bool = False) -> Table:
-    return parse_table(read_text(path, limits.MAX_TABLE_BYTES), str(path), keep_footers)
+    try:
+        return parse_table(read_text(path, limits.MAX_TABLE_BYTES), str(path), keep_footers)
+    except MemoryError:
+        raise InputError(f"{path}: too large for the free memory. Keep only the rows you need.") from None
 
 
 def parse_table(text: str, source: str, keep_footers: bool = False) -> Table:
     """Find the table in decoded text. `keep_footers` is for readers that account for every row."""
     lines = _split_lines(text, source)
-    filled = list(islice(_filled_positions(lines, range(len(lines))), _LONGEST_PREAMBLE))
+    filled = list(islice(_filled_positions(lines, range(len(lines))), _LONGEST_MARGIN))
     declared = _SEPARATOR_LINE.fullmatch(lines[filled[0]].strip(" ")) if filled else None
     if declared:
         del filled[0]
@@ -158,6 +159,8 @@ def parse_table(text: str, source: str, keep_footers: bool = False) -> Table:
     sample = [lines[position] for position in judged if not lines[position].startswith("#")]
     try:
         delimiter = declared[1] if declared and declared[1] != '"' else choose_delimiter(sample)
+        if any(lines[position].count(delimiter) >= limits.MAX_TABLE_COLUMNS for position in judged):
+            raise InputError(f"{source}: over the limit of {limits.MAX_TABLE_COLUMNS:,} columns.")
         shape = Shape.of([split_line(line, delimiter) for line in sample])
         return _find_table(source, lines, filled, delimiter, shape, keep_footers)
     except csv.Error as error:
@@ -169,24 +172,14 @@ def _find_table(
 ) -> Table:
     above: list[list[str]] = []
     for start in filled:
-        row = split_line(lines[start].removeprefix("#"), delimiter)
-        if len(row) > limits.MAX_TABLE_COLUMNS:
-            raise InputError(
-                f"{source}, line {start + 1}: over the limit of {limits.MAX_TABLE_COLUMNS:,} columns."
-            )
-        if (
-            shape
-            and not _is_remark(lines[start], delimiter)
-            and shape.opens_data(row, above[-1] if above else [])
-        ):
+        is_remark = _is_remark(lines[start], delimiter)
+        row = split_line(lines[start].lstrip("#") if is_remark else lines[start], delimiter)
+        if shape and not is_remark and shape.opens_data(row, above[-1] if above else []):
             break
         above.append(row)
     else:
         raise InputError(f"{source}: no rows of numbers were found. Give a table such as a CSV file.")
-    ends = _filled_positions(lines, range(len(lines) - 1, start, -1))
-    end = next(
-        (end for end in ends if keep_footers or not shape.is_footer(split_line(lines[end], delimiter))), start
-    )
+    end = _last_row(lines, start, delimiter, None if keep_footers else shape)
 
     header_index = find_header(above, shape)
     heading = [] if header_index is None else above[header_index:]
@@ -204,6 +197,19 @@ def _find_table(
         lines[start : end + 1],
         range(start + 1, end + 2),
     )
+
+
+def _last_row(lines: list[str], start: int, delimiter: str, shape: Shape | None) -> int:
+    """The last row above the footers; without a shape, the last of all."""
+    ends = _filled_positions(lines, range(len(lines) - 1, start, -1))
+    for count, end in enumerate(ends):
+        if (
+            shape is None
+            or count == _LONGEST_MARGIN
+            or not shape.is_footer(split_line(lines[end], delimiter))
+        ):
+            return end
+    return start
 
 
 def _is_remark(line: str, delimiter: str) -> bool:

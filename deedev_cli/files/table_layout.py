@@ -98,9 +98,10 @@ class Shape:
     def _lead(self, row: list[str]) -> str:
         return row[self.value_columns[0]] if len(row) > self.value_columns[0] else ""
 
-    def _fills_the_rest(self, row: list[str]) -> bool:
+    def _share_of_the_rest(self, row: list[str]) -> float:
+        """How many of the value columns after the first hold a value."""
         rest = self.value_columns[1:]
-        return 2 * sum(column < len(row) and kind_of(row[column]) in _VALUES for column in rest) > len(rest)
+        return sum(column < len(row) and kind_of(row[column]) in _VALUES for column in rest) / len(rest)
 
     def opens_data(self, row: list[str], above: list[str]) -> bool:
         """Whether `row` is the first row of data, and not one more title or header."""
@@ -113,7 +114,7 @@ class Shape:
         if len(self.value_columns) == 1:
             is_fault = kind_of(lead) is Kind.MISSING or lead.lower() in _NOT_NUMBERS
             return is_fault and (under_header or self.width == 1) and not (any(row) and _is_unit_row(row))
-        return under_header and self._fills_the_rest(row)
+        return under_header and self._share_of_the_rest(row) >= 0.5
 
     def is_footer(self, row: list[str]) -> bool:
         """Whether one of the last rows is a note or a total, and not data with a fault in it."""
@@ -124,7 +125,7 @@ class Shape:
         if self.value_columns[0] > 0 and row[0] and _SUMMARY_WORD.match(row[0]) and not lead:
             return True
         if len(self.value_columns) > 1:
-            return not self._fills_the_rest(row) or bool(_SUMMARY_WORD.match(lead))
+            return self._share_of_the_rest(row) <= 0.5 or bool(_SUMMARY_WORD.match(lead))
         if self.value_columns[0] > 0:
             return len(row) < self.width or _filled(row) == 1
         is_sentence = (" " in lead or ":" in lead) and not lead[0].isdigit()

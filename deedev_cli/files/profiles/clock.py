@@ -42,7 +42,9 @@ def order_day(readings: Sequence[Reading], rules: DayRules) -> tuple[Day, list[R
     minutes = [round(each.minute) for each in ordered]
     starts = _whole_day(ordered, minutes, step, rules)
     if starts is None and rules.may_be_short and minutes == list(range(minutes[0], minutes[-1] + 1, step)):
-        starts = minutes if rules.date is None or minutes[0] == 0 else None
+        starts = (
+            minutes if minutes[0] == 0 or not (rules.date or rules.is_numbered or minutes[0] < 0) else None
+        )
     if starts is None:
         raise _fault(ordered, minutes, step, rules)
     return Day(step, tuple(starts), rules.date.isoformat() if rules.date else None), ordered
@@ -88,7 +90,8 @@ def _whole_day(ordered: list[Reading], minutes: list[int], step: int, rules: Day
     if len(instants) == len(ordered):
         is_unbroken = all(round(later - earlier) == step for earlier, later in pairwise(instants))
         changes = [*changes, written // 60 * 60] if is_unbroken else []
-    # Stamps at the interval's end can show the change up to an hour off.
+    # Stamps at the interval's end can show the change up to an hour off, but never as a missing first row.
+    changes = [change for change in changes if written or not change]
     nearest = min(changes, key=lambda change: abs(change - written), default=None)
     return (
         None if nearest is None or abs(nearest - written) > 60 else changed_clock(step, nearest, surplus < 0)
@@ -119,12 +122,12 @@ def _fault(ordered: list[Reading], minutes: list[int], step: int, rules: DayRule
     if repeated:
         lines = sorted(each.row.line for each in ordered if round(each.minute) == repeated[-1])
         return InputError(
-            f"{rules.source}, lines {lines[0]} and {lines[1]}: {clock_label(repeated[-1])}{_on(rules)} stands "
-            "twice, and no clock change explains it. Remove one of the rows."
+            f"{rules.source}, lines {lines[0]} and {lines[1]}: {clock_label(repeated[-1])}{_on(rules)} "
+            "stands twice, and no clock change explains it. Remove one of the rows."
         )
     return InputError(
-        f"{rules.source}, line {ordered[-1].row.line}: {len(minutes)} rows of {step} minutes{_on(rules)} do not "
-        "make one day, and no clock change explains it. Check the times."
+        f"{rules.source}, line {ordered[-1].row.line}: {len(minutes)} rows of {step} minutes{_on(rules)} "
+        "do not make one day, and no clock change explains it. Check the times."
     )
 
 

@@ -42,10 +42,6 @@ def resolve_dates(index: dict[WrittenDate, Runs], order: str) -> dict[date, Runs
     return dict(sorted(days.items()))
 
 
-def positions_in(runs: Runs) -> Iterator[int]:
-    return (position for run in runs for position in run)
-
-
 def _date_keys(table: Table, columns: TimeColumns) -> Iterable[str]:
     """For each line a short text that holds its date, and that most of its neighbours share."""
     if len(columns.date) == 3:

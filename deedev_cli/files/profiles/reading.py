@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from deedev_cli.errors import InputError
-from deedev_cli.files.cells import DECIMAL_MARKS, listing, reads_two_ways
+from deedev_cli.files.cells import DECIMAL_MARKS, listing, quote, reads_two_ways
 from deedev_cli.files.profiles.aligning import day_of_count
 from deedev_cli.files.profiles.dates import index_dates, resolve_dates
 from deedev_cli.files.profiles.profile import Profile
@@ -72,7 +72,9 @@ def _timelines(table: Table, columns: TimeColumns, request: Request) -> list[Tim
     if not timelines[0].written_days:
         place = table.place(table.sample[0], columns.date[0])
         order = f" with the {DATE_ORDERS[request.date_order]}" if request.date_order else ""
-        raise InputError(f"{place}: {table.sample[0].cells[columns.date[0]]!r} is not a real date{order}.")
+        raise InputError(
+            f"{place}: {quote(table.sample[0].cells[columns.date[0]])} is not a real date{order}."
+        )
     return timelines
 
 
@@ -106,8 +108,9 @@ def _choose_day(timeline: Timeline, wanted: Date | None) -> Date:
     is_near = timeline.request.timezone and any(abs((day - wanted).days) == 1 for day in days)
     if wanted not in days and not is_near:
         raise InputError(
-            f"{source}: no rows for {wanted}. It holds {_name_days(days)}. Choose another --date, or give this "
-            f"file a day of its own with {timeline.request.option('date', days[0].isoformat())}."
+            f"{source}: no rows for {wanted}. It holds {_name_days(days)}. Choose another --date, or "
+            "give this file a day of its own with "
+            f"{timeline.request.option('date', days[0].isoformat())}."
         )
     return wanted
 
@@ -121,11 +124,14 @@ def _name_days(days: list[Date]) -> str:
 def _open_order(timelines: list[Timeline]) -> InputError:
     table, request = timelines[0].table, timelines[0].request
     readings = ", or ".join(f"{_name_days(each.days)} ({DATE_ORDERS[each.order]})" for each in timelines)
+    if request.day and all(request.day not in each.days for each in timelines):
+        return InputError(
+            f"{table.source}: no rows for {request.day}. It holds {readings}. Choose another --date."
+        )
     option = partial(request.option, "date_order")
-    absent = f" Neither is {request.day}." if all(request.day not in each.days for each in timelines) else ""
     return InputError(
-        f"{table.place(table.sample[0], timelines[0].columns.date[0])}: the order of day and month is open. The "
-        f"file holds {readings}.{absent if request.day else ''} Settle it with {option('dmy')} or {option('mdy')}"
+        f"{table.place(table.sample[0], timelines[0].columns.date[0])}: the order of day and month is open. "
+        f"The file holds {readings}. Settle it with {option('dmy')} or {option('mdy')}"
         + ("." if request.day else ", or name the day with --date.")
     )
 

@@ -32,7 +32,7 @@ def place_rows(
     if columns.counter is not None:
         readings = _numbered(table, columns, columns.counter, rows)
     elif columns.clock is not None:
-        readings = _stamped(columns, columns.clock, rows, day)
+        readings = _closing_midnight(_stamped(columns, columns.clock, rows, day))
     else:
         return []
     if columns.repeat_flag is not None:
@@ -42,7 +42,7 @@ def place_rows(
         utc = columns.utc
         readings = [each._replace(instant=_instant(each.row.cells[utc], order)) for each in readings]
     elif columns.is_utc and day:
-        readings = [each._replace(instant=_midnight(day) + each.minute) for each in readings]
+        readings = [each._replace(instant=each.instant or _midnight(day) + each.minute) for each in readings]
     return readings
 
 
@@ -78,6 +78,29 @@ def _stamped(columns: TimeColumns, clock: int, rows: Sequence[Row], day: date | 
     return readings
 
 
+def _closing_midnight(readings: list[Reading]) -> list[Reading]:
+    """Some files end a day with 00:00 of that same date, and mean 24:00."""
+    minutes = list(dict.fromkeys(each.minute for each in readings))
+    if len(minutes) < 23 or minutes[-1] != 0 or minutes[:-1] != sorted(minutes[:-1]) or readings[-1].instant:
+        return readings
+    return [each._replace(minute=each.minute or MINUTES_PER_DAY) for each in readings]
+
+
+def from_start(readings: list[Reading]) -> list[Reading]:
+    """Readings stamped at the interval's end, moved to its start."""
+    step = usual_step(readings)
+    return [
+        each._replace(minute=each.minute - step, instant=each.instant and each.instant - step)
+        for each in readings
+    ]
+
+
+def closes_day(readings: Sequence[Reading]) -> bool:
+    """Whether times run up to 24:00 and not from 00:00, as those at an interval's end do."""
+    minutes = {each.minute for each in readings}
+    return max(minutes, default=0) == MINUTES_PER_DAY and 0 not in minutes
+
+
 def _instant(cell: str, order: str) -> float | None:
     stamp = parse_stamp(cell) or parse_serial(cell)
     day = stamp.date.resolve(order) if stamp and stamp.date else None
@@ -88,7 +111,7 @@ def _numbered(table: Table, columns: TimeColumns, counter: int, rows: Sequence[R
     """Hour or period numbers as minutes since midnight."""
     written = _written_minutes(table, counter, rows)
     if written is not None:
-        return written
+        return from_start(written) if closes_day(written) else written
     periods = [(row, period) for row in rows if (period := parse_period(row.cells[counter]))]
     numbers = {number for _, (number, _) in periods}
     if not numbers:

@@ -12,7 +12,6 @@ from deedev_cli.files.profiles.time_columns import parse_period
 from deedev_cli.files.stamps import parse_stamp
 from deedev_cli.files.table import Row, Table
 
-
 _FEWEST_PERIODS = 23
 
 
@@ -23,12 +22,12 @@ def one_row_a_period(table: Table) -> Table:
     first = table.sample[0]
     if table.width >= _FEWEST_PERIODS:
         if times := _period_columns(table.header):
-            return _melt(table, table.rows, table.labels, times, "Hour")
+            return _melt(table, 0, table.labels, times, "Hour")
         if len(table.sample) > 1 and (times := _period_columns(first.cells[: table.width])):
-            return _melt(table, table.rows[1:], first.cells, times, "Hour")
+            return _melt(table, 1, first.cells, times, "Hour")
     dates = {column: name for column, name in enumerate(table.header) if _is_date(name)}
     if dates and min(dates) > 0 and len(dates) == sum(map(bool, table.header[min(dates) :])) > 1:
-        return _melt(table, table.rows, table.labels, dates, "Date")
+        return _melt(table, 0, table.labels, dates, "Date")
     if len(table.sample) == 1 and not table.header and table.width > 2:
         cells = first.cells[1:] if kind_of(first.cells[0]) is Kind.TEXT else first.cells
         name = "" if cells is first.cells else first.cells[0]
@@ -58,8 +57,9 @@ def _is_date(name: str) -> bool:
     return bool(stamp and stamp.date and not stamp.minute and kind_of(name) is Kind.STAMP)
 
 
-def _melt(table: Table, rows: list[Row], labels: Sequence[str], across: dict[int, str], name: str) -> Table:
-    if len(rows) * len(across) > limits.MAX_CELLS_ACROSS:
+def _melt(table: Table, first_row: int, labels: Sequence[str], across: dict[int, str], name: str) -> Table:
+    """A row for each cell of the columns `across`, whose headings go into a new column called `name`."""
+    if len(table.lines) * len(across) > limits.MAX_CELLS_ACROSS:
         raise InputError(
             f"{table.source}: over the limit of {limits.MAX_CELLS_ACROSS:,} values for a table with its "
             f"{name.lower()}s in columns. Keep only the rows you need."
@@ -69,7 +69,7 @@ def _melt(table: Table, rows: list[Row], labels: Sequence[str], across: dict[int
     spare = {column for column, text in across.items() if _is_extra_hour(text, len(across))}
     melted = (
         Row(row.line, [*row.cells[:kept], text, row.cells[column]])
-        for row in rows
+        for row in table.rows[first_row:]
         for column, text in across.items()
         if not (column in spare and is_missing(row.cells[column]))
     )

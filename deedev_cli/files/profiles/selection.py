@@ -13,10 +13,10 @@ from deedev_cli import limits
 from deedev_cli.errors import InputError
 from deedev_cli.files.cells import is_missing, quote
 from deedev_cli.files.profiles.clock import DayRules, order_day
-from deedev_cli.files.profiles.readings import Reading, place_rows, usual_step
+from deedev_cli.files.profiles.readings import Reading, closes_day, from_start, place_rows, usual_step
 from deedev_cli.files.profiles.request import Request
-from deedev_cli.files.profiles.time_columns import TimeColumns
-from deedev_cli.files.profiles.timeline import Timeline, from_start
+from deedev_cli.files.profiles.time_columns import TimeColumns, parse_period
+from deedev_cli.files.profiles.timeline import Timeline
 from deedev_cli.files.profiles.value_column import keep_matching, refuse_stacked_zones
 from deedev_cli.files.stamps import DATE_ORDERS
 from deedev_cli.files.table import Row, Table
@@ -26,6 +26,9 @@ _MOST_VALUES = MINUTES_PER_DAY + 60  # a 25-hour day by the minute
 
 
 _ORDINARY_COUNTS = (24, 48, 96, 144, 288)
+
+
+_AT_THE_END = "stamped at the interval's end"
 
 
 class Selection(NamedTuple):
@@ -49,7 +52,7 @@ def select_day(timeline: Timeline, day: date, column: int) -> Selection:
         raise InputError(
             f"{table.source}: no row of {day} has a time that can be read. Write times as 13:00."
         )
-    is_short = len(timeline.days) == 1 and max(each.minute for each in readings) < MINUTES_PER_DAY / 2
+    is_short = len(timeline.days) == 1 and _is_short(readings)
     rules = DayRules(table.source, day, columns.clock is None and not request.timezone, is_short)
     remarks = []
     if request.timezone:
@@ -63,63 +66,48 @@ def select_day(timeline: Timeline, day: date, column: int) -> Selection:
     if timeline.order != "ymd" and "." not in table.sample[0].cells[columns.date[0]][:3]:
         remarks.append(f"dates with the {DATE_ORDERS[timeline.order]}")
     if timeline.stamps == "end" and columns.clock is not None:
-        remarks.append("stamped at the interval's end")
+        remarks.append(_AT_THE_END)
     selection = _arrange(table, columns, request, column, readings, rules)
     return selection._replace(remarks=(*selection.remarks, *remarks))
 
 
 def select_undated(table: Table, columns: TimeColumns, request: Request, column: int) -> Selection:
     """The only day of a table without dates."""
-    if len(table.lines) > limits.MAX_UNDATED_ROWS:
+    if len(table.lines) > limits.MAX_ROWS_A_DAY:
         raise _more_than_a_day(table, len(table.lines))
     rows = keep_matching(table, request, table.rows)
     if columns.clock is None and columns.counter is None:
         _refuse_stacked_blocks(table, request, rows, columns.all | {column})
         if len(rows) > _MOST_VALUES:
             raise _more_than_a_day(table, len(rows))
-        _refuse_empty_cells(table, rows, column)
-        return Selection(rows, None)
+        return Selection(_without_spacing(rows) if table.width == 1 else rows, None)
     readings = place_rows(table, columns, rows, None, "ymd")
     _require_times(table, columns, rows, readings)
     if max(each.minute for each in readings) >= _MOST_VALUES:
         raise _more_than_a_day(table, len(rows))
-    readings, remarks = _undated_from_start(readings, columns, request)
-    is_counted = columns.counter is not None and all(row.cells[columns.counter].isalnum() for row in rows)
-    rules = DayRules(table.source, None, columns.clock is None, may_be_short=True, gap_remedy="Add the row.")
+    if columns.counter is not None:
+        rules = DayRules(table.source, None, is_numbered=True, may_be_short=True, gap_remedy="Add the row.")
+        selection = _arrange(table, columns, request, column, readings, rules)
+        # Plain numbers tell the order of the periods, but not how long they are.
+        return Selection(selection.rows, None) if _only_counts(selection.rows, columns.counter) else selection
+
+    ends = (request.stamps or columns.stamps or ("end" if closes_day(readings) else "start")) == "end"
+    readings = from_start(readings) if ends else readings
+    readings = [each for each in readings if 0 <= each.minute < MINUTES_PER_DAY] or readings
+    rules = DayRules(table.source, None, False, _is_short(readings), gap_remedy="Add the row.")
     selection = _arrange(table, columns, request, column, readings, rules)
-    day = selection.day
-    # Plain numbers tell the order of the periods, but not how long they are.
-    if is_counted and day and columns.within_hour is None and _only_counts(columns, selection.rows):
-        return Selection(selection.rows, None)
-    return selection._replace(remarks=(*selection.remarks, *remarks))
+    return selection._replace(remarks=(*selection.remarks, _AT_THE_END)) if ends else selection
 
 
-def _only_counts(columns: TimeColumns, rows: list[Row]) -> bool:
-    cells = [row.cells[columns.counter or 0] for row in rows]
-    if not all(cell.isdecimal() for cell in cells):
-        return False
-    return int(cells[0]) <= 1 and int(cells[-1]) - int(cells[0]) + 1 == len(cells)
+def _only_counts(rows: list[Row], column: int) -> bool:
+    numbers = [period[0] if (period := parse_period(row.cells[column])) else -1 for row in rows]
+    return numbers[0] >= 0 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
-def _undated_from_start(
-    readings: list[Reading], columns: TimeColumns, request: Request
-) -> tuple[list[Reading], tuple[str, ...]]:
-    step = usual_step(readings)
-    if (
-        columns.clock is not None
-        and readings[0].minute == step
-        and readings[-1].minute == 0
-        and len(readings) > 2
-    ):
-        readings = [*readings[:-1], readings[-1]._replace(minute=MINUTES_PER_DAY)]
-    minutes = {each.minute for each in readings}
-    closes_day = max(minutes) == MINUTES_PER_DAY and (columns.clock is not None or 0 not in minutes)
-    stamps = request.stamps or columns.stamps or ("end" if closes_day and 0 not in minutes else "start")
-    moved = from_start(readings, columns, stamps)
-    if columns.clock is None:
-        return moved, ()
-    kept = [each for each in moved if 0 <= each.minute < MINUTES_PER_DAY] or moved
-    return kept, ("stamped at the interval's end",) if stamps == "end" else ()
+def _is_short(readings: list[Reading]) -> bool:
+    """Up to half a day is a small example; more is a day with rows missing."""
+    minutes = [each.minute for each in readings]
+    return max(minutes) - min(minutes) < MINUTES_PER_DAY / 2
 
 
 def _arrange(
@@ -176,15 +164,14 @@ def _refuse_stacked_blocks(table: Table, request: Request, rows: list[Row], skip
             refuse_stacked_zones(table, request, rows, places, skipped)
 
 
-def _refuse_empty_cells(table: Table, rows: list[Row], column: int) -> None:
-    """In a bare column an empty row is a missing value if it is all that the day lacks."""
-    empty = (
-        sorted(set(range(rows[0].line, rows[-1].line)) - {row.line for row in rows})
-        if table.width == 1
-        else []
-    )
-    if empty and len(rows) + len(empty) in _ORDINARY_COUNTS and 4 * len(empty) < len(rows):
-        raise InputError(f"{table.place(Row(empty[0], []), column)}: the cell is empty. Put a number there.")
+def _without_spacing(rows: list[Row]) -> list[Row]:
+    """An empty row of a bare column is spacing, unless it is the value that the day lacks."""
+    filled = [row for row in rows if row.cells[0]]
+    if len(filled) in _ORDINARY_COUNTS:
+        return filled
+    by_line = {row.line: row for row in rows}
+    spanned = [by_line.get(line) or Row(line, [""]) for line in range(rows[0].line, rows[-1].line + 1)]
+    return spanned if len(spanned) in _ORDINARY_COUNTS and len(rows) > 0.8 * len(spanned) else rows
 
 
 def _require_times(table: Table, columns: TimeColumns, rows: list[Row], readings: list[Reading]) -> None:
@@ -193,12 +180,12 @@ def _require_times(table: Table, columns: TimeColumns, rows: list[Row], readings
     for row in rows:
         if id(row) not in placed:
             raise InputError(
-                f"{table.place(row, column)}: {quote(row.cells[column])} is not a time or a period number. "
+                f"{table.place(row, column)}: {quote(row.cells[column])} is not a time or a number. "
                 "Correct or remove the row."
             )
 
 
 def _more_than_a_day(table: Table, rows: int) -> InputError:
     return InputError(
-        f"{table.source}: {rows:,} rows without dates run past one day. Keep one day, or add a column of dates."
+        f"{table.source}: {rows:,} rows without dates run past one day. Keep one day, or add dates."
     )

@@ -15,7 +15,9 @@ from deedev_cli.files.table import Table
 
 _HOUR = r"hours?|hourending|hr|he|hb|^h$|stunden?|heures?|horas?|ora|uur|godz\w*|timme|tunti|hod\w*|saat"
 _PERIOD = r"\w*period\w*|\w*interval\w*|sp|tp|isp|ptu|mtu|slot|block|(?:time)?step|quarter|qh|^t$|時刻\w*"
-_TIME = r"\w*time(?:stamp)?|zeit\w*|uhrzeit|tid|tijd|aika|czas|epoch|unix|ts|\w*date|datum|start|utc"
+_TIME = (
+    r"\w*time(?:stamp)?|zeit\w*|uhrzeit|tid|tijd|aika|czas|epoch|unix|ts|\w*date|dt|day|datum|fecha|start|utc"
+)
 _MINUTE = r"minutes?|minuto|^min$"
 _DATE_PARTS = (r"year|yyyy|jahr|ann?o|annee|rok", r"month|mm|monat|mese?|mois", r"day|dd|tag|dia|giorno|jour")
 _MEASURE = r"load|demand|price|cost|[kmg]wh?|\w*watts?|energy|per|length|duration|resolution|type"
@@ -60,9 +62,9 @@ def parse_period(cell: str) -> tuple[int, str] | None:
     """An hour or period number with its mark of a repeated hour: '7', 'HE07', '02X', '3B', 'H1Q4'."""
     found = _PERIOD_LABEL.fullmatch(cell.lower())
     if not found:
-        return None
-    number = 4 * (int(found[1]) - 1) + int(found[3]) if found[3] else int(found[1])
-    return number, found[2] or ""
+        number = parse_number(cell) if "e" in cell.lower() else None  # 1.2E+01
+        return (int(number), "") if number is not None and number.is_integer() and 0 <= number < 1e6 else None
+    return 4 * (int(found[1]) - 1) + int(found[3]) if found[3] else int(found[1]), found[2] or ""
 
 
 def counts_minutes(label: str) -> bool:
@@ -82,13 +84,16 @@ def find_time_columns(table: Table, request: Request) -> TimeColumns:
     taken = {*date_parts, *(found.index for found in stamped)}
     counters = _counters(table, {column: cells[column] for column in cells if column not in taken})
     flags = [column for column in cells if column not in taken and says(table.labels[column], _REPEAT_FLAG)]
-    everything = frozenset({*taken, *counters, *flags})
+    sure = [column for column in counters if column == 0 or _names_a_counter(table.labels[column])]
     if request.time_column is not None:
         stamped, counters = _keep_chosen(table, request, stamped, counters)
     elif not all(found.is_bookkeeping for found in stamped) or counters:
         stamped = [found for found in stamped if not found.is_bookkeeping]
     columns = _combine(table, cells, stamped, date_parts, counters)
-    return replace(columns, repeat_flag=next(iter(flags), None), all=everything)
+    counting = [] if columns.counter is None else [columns.counter]
+    return replace(
+        columns, repeat_flag=next(iter(flags), None), all=frozenset({*taken, *sure, *counting, *flags})
+    )
 
 
 def _combine(
@@ -115,21 +120,20 @@ def _combine(
     if not counters:
         return beside
     counter, within_hour = _hour_and_part(table, cells, counters)
-    label = table.labels[counter]
-    stamps = "end" if says(label, _END) else None
-    return replace(beside, counter=counter, within_hour=within_hour, is_utc=is_utc(label), stamps=stamps)
+    return replace(beside, counter=counter, within_hour=within_hour, is_utc=is_utc(table.labels[counter]))
 
 
 def _stamp_column(table: Table, column: int, cells: list[str]) -> _StampColumn | None:
     label = table.labels[column]
-    may_be_serial = says(label, _TIME) and not says(label, _MEASURE)
-    if not any(_is_stamp(parse_stamp(cell)) or (may_be_serial and parse_serial(cell)) for cell in cells[:8]):
+    is_serial = says(label, _TIME) and not says(label, _MEASURE) and _are_serials(cells[:8])
+    if not is_serial and not any(_is_stamp(parse_stamp(cell)) for cell in cells[:4] + cells[-4:]):
         return None
-    stamps = [stamp for stamp in map(parse_stamp, cells) if stamp and _is_stamp(stamp)]
-    is_serial = may_be_serial and 2 * len(stamps) <= len(cells)
-    if is_serial:
-        stamps = list(filter(None, map(parse_serial, cells)))
-    if 2 * len(stamps) <= len(cells):
+    stamps = [
+        stamp
+        for stamp in map(parse_serial if is_serial else parse_stamp, cells)
+        if stamp and _is_stamp(stamp)
+    ]
+    if 3 * len(stamps) <= len(cells):
         return None
     has_date = 2 * sum(stamp.date is not None for stamp in stamps) > len(stamps)
     is_interval = 2 * sum(stamp.is_interval for stamp in stamps) > len(stamps)
@@ -144,6 +148,13 @@ def _stamp_column(table: Table, column: int, cells: list[str]) -> _StampColumn |
         is_bookkeeping=says(label, _BOOKKEEPING),
         stamps="start" if says_start else "end" if says(label, _END) else None,
     )
+
+
+def _are_serials(cells: list[str]) -> bool:
+    """Day numbers stay close together, unlike a 'Real time' load of about 45,000 MW."""
+    stamps = list(map(parse_serial, cells))
+    days = [day for stamp in stamps if stamp and stamp.date and (day := stamp.date.resolve("ymd"))]
+    return len(days) == len(cells) > 0 and (max(days) - min(days)).days <= len(days)
 
 
 def _is_stamp(stamp: Stamp | None) -> bool:
@@ -167,23 +178,22 @@ def _date_parts(table: Table, cells: dict[int, list[str]]) -> tuple[int, ...]:
 def _counters(table: Table, cells: dict[int, list[str]]) -> list[int]:
     """Columns of hours, periods or minutes: named ones first, then those that simply count."""
     numeric = [column for column in cells if cells[column] and _mostly_numbers(cells[column])]
-    named = [
-        column
-        for column in numeric
-        if says(table.labels[column], f"{_HOUR}|{_PERIOD}|{_MINUTE}|^time$|^time h$|^zeit$")
-        and not says(table.labels[column], _MEASURE)
-    ]
+    named = [column for column in numeric if _names_a_counter(table.labels[column])]
     counting = [
         column
         for column in numeric[:-1][:2]
-        if column not in named and not says(table.labels[column], _MEASURE) and _counts_up(cells[column])
+        if column not in named
+        and not says(table.labels[column], _MEASURE)
+        and _is_row_count(table, column, cells[column])
     ]
     varying = [column for column in named if len(set(cells[column])) > 1]
-    return (
-        [*varying, *counting, *(column for column in named if column not in varying)]
-        if table.width > 1
-        else []
-    )
+    if table.width == 1:  # values of an 'hourly profile', unless they do nothing but count
+        return [column for column in named if _counts_up(cells[column])]
+    return [*varying, *counting, *(column for column in named if column not in varying)]
+
+
+def _names_a_counter(label: str) -> bool:
+    return says(label, f"{_HOUR}|{_PERIOD}|{_MINUTE}|^time$|^time h$|^zeit$") and not says(label, _MEASURE)
 
 
 def _mostly_numbers(cells: list[str]) -> bool:
@@ -191,6 +201,14 @@ def _mostly_numbers(cells: list[str]) -> bool:
     return 2 * sum(
         bool(parse_period(cell)) or parse_number(cell.replace(",", ".")) is not None for cell in head
     ) > len(head)
+
+
+def _is_row_count(table: Table, column: int, cells: list[str]) -> bool:
+    """It counts from 0 or 1, or is the nameless index of a data frame. Other rising numbers are values."""
+    is_index = column == 0 and bool(table.header) and not table.labels[0]
+    return _counts_up(cells) and (
+        is_index or any(period[0] <= 1 for period in map(parse_period, cells) if period)
+    )
 
 
 def _counts_up(cells: list[str]) -> bool:

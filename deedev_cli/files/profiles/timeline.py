@@ -6,11 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import chain
 
+from deedev_cli import limits
 from deedev_cli.errors import InputError
 from deedev_cli.files.clock_changes import find_zone
-from deedev_cli.files.profiles.dates import Runs, positions_in
-from deedev_cli.files.profiles.readings import Reading, on_local_clock, place_rows, usual_step
+from deedev_cli.files.profiles.dates import Runs
+from deedev_cli.files.profiles.readings import Reading, from_start, on_local_clock, place_rows, usual_step
 from deedev_cli.files.profiles.request import Request
 from deedev_cli.files.profiles.time_columns import TimeColumns
 from deedev_cli.files.table import Row, Table
@@ -53,19 +55,26 @@ class Timeline:
         if last == 0:
             return "end"
         raise InputError(
-            f"{self.table.source}, line {first.row.line}: the file begins at {clock_label(step)}, so a stamp may be "
-            f"the start or the end of its interval. Say which with {self.request.option('stamps', 'start')} or =end."
+            f"{self.table.source}, line {first.row.line}: the file begins at {clock_label(step)}, so a stamp "
+            "may be the start or the end of its interval. Say which with "
+            f"{self.request.option('stamps', 'start')} or {self.request.option('stamps', 'end')}."
         )
 
     def rows_under(self, day: date) -> list[Row]:
-        return list(self.table.rows_at(positions_in(self.written_days.get(day, []))))
+        runs = self.written_days.get(day, [])
+        if sum(map(len, runs)) > limits.MAX_ROWS_A_DAY:
+            raise InputError(
+                f"{self.table.source}: {day} is over the limit of {limits.MAX_ROWS_A_DAY:,} rows a day. "
+                "Keep only the zones you need."
+            )
+        return list(self.table.rows_at(chain.from_iterable(runs)))
 
     def readings_of(self, day: date, keep: Callable[[list[Row]], list[Row]]) -> list[Reading]:
         """The intervals that start on a local day, from the rows that `keep` lets through."""
         zone = self.request.timezone and find_zone(self.request.timezone, f"{self.request.key}.timezone")
-        ends = self.stamps == "end"
-        if self.columns.counter is not None and not zone:
-            return from_start(self._place(keep(self.rows_under(day)), day), self.columns, self.stamps)
+        if self.columns.clock is None and not zone:
+            return self._place(keep(self.rows_under(day)), day)
+        ends = self.columns.clock is not None and self.stamps == "end"
         shifts = (-1, 0, 1) if zone else (0, 1) if ends else (0,)
         rows = {shift: self.rows_under(day + timedelta(shift)) for shift in shifts}
         lines = {row.line for row in keep([row for shift in shifts for row in rows[shift]])}
@@ -73,7 +82,9 @@ class Timeline:
         for shift in shifts:
             placed = self._place([row for row in rows[shift] if row.line in lines], day + timedelta(shift))
             readings += [each._replace(minute=each.minute + shift * MINUTES_PER_DAY) for each in placed]
-        readings = from_start(sorted(readings, key=lambda each: each.row.line), self.columns, self.stamps)
+        readings.sort(key=lambda each: each.row.line)
+        if ends:
+            readings = from_start(readings)
         if zone:
             self._require_instants(readings)
             readings = [on_local_clock(each, zone, day) for each in readings]
@@ -82,8 +93,8 @@ class Timeline:
     def _require_instants(self, readings: list[Reading]) -> None:
         if readings and all(each.instant is None for each in readings):
             raise InputError(
-                f"{self.table.source}: {self.request.key}.timezone needs stamps with an offset, or a heading that "
-                "says UTC. Add 'UTC' to the heading, or leave the option out if the stamps are local."
+                f"{self.table.source}: {self.request.key}.timezone needs stamps with an offset, or a heading "
+                "that says UTC. Add 'UTC' to the heading, or leave the option out if the stamps are local."
             )
 
     @cached_property
@@ -95,22 +106,3 @@ class Timeline:
 
     def _place(self, rows: list[Row], day: date) -> list[Reading]:
         return place_rows(self.table, self.columns, rows, day, self.order)
-
-
-def from_start(readings: list[Reading], columns: TimeColumns, stamps: str) -> list[Reading]:
-    """The readings with each time moved to the start of its interval."""
-    # Hours numbered from 1 already count from the start.
-    if (
-        stamps != "end"
-        or not readings
-        or (columns.counter is not None and min(each.minute for each in readings) == 0)
-    ):
-        return readings
-    step = usual_step(readings)
-    if columns.counter is not None and max(each.minute for each in readings) != MINUTES_PER_DAY:
-        return readings
-    # Some files write the end of a day as 00:00 of that same day, after all its other rows.
-    return [
-        each._replace(minute=each.minute - step, instant=each.instant and each.instant - step)
-        for each in readings
-    ]

@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 from deedev_cli.errors import InputError
 from deedev_cli.files.cells import quote
-from deedev_cli.files.headings import says, words_of
+from deedev_cli.files.headings import says, with_unit_symbols, words_of
 from deedev_cli.files.profiles.request import Request
 from deedev_cli.files.table import Row, Table
 
 _MEGAWATTS = {"": 1e-6, "k": 1e-3, "万k": 10.0, "m": 1.0, "g": 1e3}
 _POWER = re.compile(r"(?:(万k|[kmg])|(?:^|(?<=[\[(])|(?<=_))(?=wh?(?:$|[\])])))w(h)?r?(/h)?(?![a-z])")
-_SPELLED = (("kilo", "k"), ("mega", "m"), ("giga", "g"), ("watthour", "wh"), ("watt", "w"))
 _CENTS = r"c|ct|cts|\w*cents?|c ?eur|p|pence|ore|øre|snt|gr|rp"
 _CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "円": "JPY", "zł": "PLN"}
 _CURRENCY_CODES = (
@@ -64,15 +63,8 @@ def _unit_texts(table: Table, column: int, row: Row) -> list[str]:
     return [table.labels[column], *(row.cells[index] for index in beside)]
 
 
-def _plain(text: str) -> str:
-    text = text[:300].lower()
-    for word, symbol in _SPELLED if "watt" in text else ():
-        text = re.sub(r"watts?[- ]?hours?", "watthour", text).replace("watts", "watt").replace(word, symbol)
-    return text
-
-
 def _power_unit(text: str) -> Unit | None:
-    found = _POWER.search(_plain(text))
+    found = _POWER.search(with_unit_symbols(text))
     if not found:
         return None
     prefix, is_energy = found[1] or "", bool(found[2] and not found[3])
@@ -81,7 +73,7 @@ def _power_unit(text: str) -> Unit | None:
 
 
 def _price_unit(text: str) -> Unit | None:
-    text = _plain(text)
+    text = with_unit_symbols(text)
     found = re.search(r"([km])wh", text)
     if not found:
         return None

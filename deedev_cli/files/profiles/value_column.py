@@ -6,7 +6,6 @@ import re
 import shlex
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from itertools import pairwise
 
 from deedev_cli.errors import InputError
 from deedev_cli.files.cells import Kind, fold, kind_of, listing, quote
@@ -17,7 +16,7 @@ from deedev_cli.files.table import Row, Table
 
 # What a heading is about; the first topic that fits wins.
 _TOPICS = {
-    "price": r"\w*price\w*|\w*preis\w*|prix|precio|prezzo|preco|\w*pris|prijs|hinta|cena|tariff?|lb?mp|rrp|eur|usd|gbp",
+    "price": r"\w*pr(?:ice|eis)\w*|prix|pre(?:ci|zz|c)o|\w*prij?s|hinta|cena|tariff?|lb?mp|rrp|eur|usd|gbp",
     "wind": r"wind\w*|eoli\w*",
     "solar": r"solar\w*|solaire|pv|photovoltai\w*",
     "load": r"\w*load|\w*demand[ae]?|\w*consum\w*|consommation|netzlast|^last|\w*verbrauch|carga|carico",
@@ -53,8 +52,9 @@ def choose_value_column(table: Table, columns: TimeColumns, request: Request) ->
     (column,) = candidates
     if (topics[column] == "price") != (request.quantity == "price"):
         raise InputError(
-            f"{table.source}: {table.name_column(column)} looks like {topics[column]} data, not the {request.key}. "
-            f"Give another file, or confirm it with {request.option('column', str(column + 1))}."
+            f"{table.source}: {table.name_column(column)} looks like {topics[column]} data, not the "
+            f"{request.key}. Give another file, or confirm it with "
+            f"{request.option('column', str(column + 1))}."
         )
     return column
 
@@ -72,8 +72,9 @@ def keep_matching(table: Table, request: Request, rows: list[Row]) -> list[Row]:
         )
         if rows and not matches:
             raise InputError(
-                f"{table.source}: no row of the day has {quote(wanted)} in {table.name_column(column)}. It holds "
-                f"{listing(map(quote, cells))}. Choose one with {request.option('where', 'COLUMN=VALUE')}."
+                f"{table.source}: no row of the day has {quote(wanted)} in {table.name_column(column)}. "
+                f"It holds {listing(map(quote, cells))}. "
+                f"Choose one with {request.option('where', 'COLUMN=VALUE')}."
             )
         rows = [row for row in rows if row.cells[column] in matches]
     return rows
@@ -90,9 +91,11 @@ def refuse_stacked_zones(
     for column in set(range(table.width)) - skipped:
         cells = [row.cells[column] for row in rows]
         names = list(dict.fromkeys(cells))
-        if 1 < len(names) <= max(repeats.values()) and len(set(zip(times, cells, strict=True))) > len(
-            repeats
-        ):
+        if not 1 < len(names) <= max(repeats.values()):
+            continue
+        # Numbers name zones only if they part every row from the others; else they are just values.
+        needed = len(rows) * 0.95 if kind_of(names[0]) is Kind.NUMBER else len(repeats) + 1
+        if len(set(zip(times, cells, strict=True))) >= needed:
             choices[column] = names
     if not choices:
         return
@@ -102,9 +105,10 @@ def refuse_stacked_zones(
         f"{table.name_column(column)} has {listing(map(quote, choices[column]))}" for column in best
     )
     example = shlex.quote(f"{table.labels[best[0]] or best[0] + 1}={choices[best[0]][0]}")
+    beside = ", beside the filter you gave" if request.where else ""
     raise InputError(
-        f"{table.source}: several series are stacked: {series}. Choose one, as in {request.option('where', example)}"
-        + (", beside the filter you gave." if request.where else ".")
+        f"{table.source}: several series are stacked: {series}. "
+        f"Choose one, as in {request.option('where', example)}{beside}."
     )
 
 
@@ -133,9 +137,9 @@ def _holds_numbers(table: Table, column: int) -> bool:
 
 
 def _labels_rows(table: Table, column: int) -> bool:
+    """Whether a column holds whole numbers under a heading such as 'node id'."""
     label = table.labels[column]
-    if says(label, _LABELS_A_ROW) and _topic(label) is None:
-        return all(row.cells[column].isdecimal() or not row.cells[column] for row in table.sample)
-    cells = [row.cells[column] for row in table.sample[:10]]
-    is_index = not label and column == 0 and all(cell.isdecimal() and len(cell) < 10 for cell in cells)
-    return is_index and all(int(later) == int(earlier) + 1 for earlier, later in pairwise(cells))
+    is_named = says(label, _LABELS_A_ROW) and _topic(label) is None
+    is_index = column == 0 and bool(table.header) and not label
+    cells = (row.cells[column] for row in table.sample)
+    return (is_named or is_index) and all(cell.isdecimal() or not cell for cell in cells)

@@ -1,4 +1,4 @@
-"""Layouts after those of grid operators and common tools, with invented numbers, on days of 23 to 25 hours."""
+"""Layouts after those of operators and common tools, with invented numbers, on days of 23 to 25 hours."""
 
 import random
 from datetime import timedelta
@@ -31,14 +31,21 @@ LAYOUTS = {
     "interval with zone names, stacked sequences": Layout(
         '"MTU (CET/CEST)","Area","Sequence","Day-ahead Price (EUR/MWh)","Intraday Price (EUR/MWh)"',
         lambda p: "\n".join(
-            f'"{p.start:%d/%m/%Y %H:%M:%S (%Z)} - {p.end:%d/%m/%Y %H:%M:%S (%Z)}","BZN|XX","Sequence {n}","{n * p.value}",""'
+            f'"{p.start:%d/%m/%Y %H:%M:%S (%Z)} - {p.end:%d/%m/%Y %H:%M:%S  (%Z)}",'
+            f'"BZN|XX","Sequence {n}","{n * p.value}",""'
             for n in (1, 2)
         ),
-        step=15, key="price", where="Sequence=Sequence 1", column="Day-ahead",
+        step=15,
+        key="price",
+        where="Sequence=Sequence 1",
+        column="Day-ahead",
     ),
     "from and to, thousands marks": Layout(
         "Datum von;Datum bis;Netzlast [MW]",
-        lambda p: f"{p.start:%d.%m.%Y %H:%M};{p.end:%d.%m.%Y %H:%M};{int(p.value) // 1000}.{int(p.value) % 1000:03d},50",
+        lambda p: (
+            f"{p.start:%d.%m.%Y %H:%M};{p.end:%d.%m.%Y %H:%M};"
+            f"{int(p.value) // 1000}.{int(p.value) % 1000:03d},50"
+        ),
         step=15,
     ),
     "month names with AM and PM": Layout(
@@ -48,58 +55,81 @@ LAYOUTS = {
     "UTC beside local, AM and PM, stacked": Layout(
         "datetime_beginning_utc,datetime_beginning_ept,zone,mw,is_verified",
         lambda p: f"{us(p.utc)},{us(p.start)},A,{p.value},True\n{us(p.utc)},{us(p.start)},B,7,True",
-        NEW_YORK, arrange=shuffled, where="zone=a",
+        NEW_YORK,
+        arrange=shuffled,
+        where="zone=a",
     ),
     "time zone column, stacked": Layout(
         '"Time Stamp","Time Zone","Name","PTID","Load"',
         lambda p: f'"{p.start:%m/%d/%Y %H:%M:%S}","{p.start:%Z}","N.Y.C.",61761,{p.value}',
-        NEW_YORK, 5, arrange=shuffled,
+        NEW_YORK,
+        5,
+        arrange=shuffled,
     ),
     "hour ending with 24:00 and a DST suffix": Layout(
         "Hour Ending,COAST,TOTAL",
         lambda p: f'{p.start:%m/%d/%Y} {p.hour_ending:02d}:00{" DST" * p.repeats},1.5,"{p.value:,.2f}"',
-        NEW_YORK, column="total",
+        NEW_YORK,
+        column="total",
     ),
     "hour ending apart, with a flag": Layout(
         "DeliveryDate,HourEnding,SettlementPoint,SettlementPointPrice,DSTFlag",
         lambda p: f"{p.start:%m/%d/%Y},{p.hour_ending:02d}:00,HUB, {p.value},{'NY'[p.repeats]}",
-        NEW_YORK, arrange=shuffled, key="price",
+        NEW_YORK,
+        arrange=shuffled,
+        key="price",
     ),
     "hour and interval within it": Layout(
         "DeliveryDate,DeliveryHour,DeliveryInterval,Price,DSTFlag",
-        lambda p: f"{p.start:%m/%d/%Y},{p.hour_ending},{p.start.minute // 15 + 1},{p.value},{'NY'[p.repeats]}",
-        NEW_YORK, 15, key="price",
+        lambda p: (
+            f"{p.start:%m/%d/%Y},{p.hour_ending},{p.start.minute // 15 + 1},{p.value},{'NY'[p.repeats]}"
+        ),
+        NEW_YORK,
+        15,
+        key="price",
     ),
     "record types, a row of formats, 02X": Layout(
         '"C","Hourly Report"\n"C","Report for: 01/01/2024 - 12/31/2024"\n'
         '"H","Date","Hour Ending","Location ID","Price"\n"H","Date","HE","String","Number"',
         lambda p: f'"D","{p.start:%m/%d/%Y}","{p.hour_ending:02d}{"X" * p.repeats}","4000",{p.value}',
-        NEW_YORK, footer='"T","72 lines"\n', key="price",
+        NEW_YORK,
+        footer='"T","72 lines"\n',
+        key="price",
     ),
     "unnamed end beside a UTC end": Layout(
         "Interval,GMTIntervalEnd,Settlement Location,LMP",
         lambda p: f"{p.end:%m/%d/%Y %H:%M:%S},{p.utc_end:%m/%d/%Y %H:%M:%S},HUB,{p.value}",
-        NEW_YORK, key="price",
+        NEW_YORK,
+        key="price",
     ),
     "hour number beside local and UTC ends": Layout(
-        "Balancing Authority,Data Date,Hour Number,Local Time at End of Hour,UTC Time at End of Hour,Demand (MW)",
+        "Area,Data Date,Hour Number,Local Time at End of Hour,UTC Time at End of Hour,Demand (MW)",
         lambda p: f'X,{p.start:%m/%d/%Y},{p.number},{us(p.end)},{us(p.utc_end)},"{p.value:,}"',
         NEW_YORK,
     ),
     "a.m. and p.m., hour ending": Layout(
         "Region Code,Timestamp (Hour Ending),Demand (MWh)",
-        lambda p: f"X,{p.end:%m/%d/%Y} {p.end.hour % 12 or 12} {'ap'[p.end.hour // 12]}.m. {p.end:%Z},{p.value}",
+        lambda p: (
+            f"X,{p.end:%m/%d/%Y} {p.end.hour % 12 or 12} {'ap'[p.end.hour // 12]}.m. {p.end:%Z},{p.value}"
+        ),
         NEW_YORK,
     ),
     "hour in the date cell, newest first": Layout(
         "Pool Price\n\nDate (HE),Price ($),AIL Demand (MW)",
         lambda p: f'"{p.start:%m/%d/%Y} {p.hour_ending:02d}{"*" * p.repeats}","12.50","{p.value}"',
-        NEW_YORK, arrange=reversed,
+        NEW_YORK,
+        arrange=reversed,
     ),
     "UTC stamps beside local date and hour": Layout(
         "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,OPR_DT,OPR_HR,OPR_INTERVAL,MW,GROUP",
-        lambda p: f"{p.utc:%FT%T}-00:00,{p.utc_end:%FT%T}-00:00,{p.start:%F},{25 if p.repeats else p.hour_ending},0,{p.value},1",
-        NEW_YORK, arrange=shuffled, column="MW", key="price",
+        lambda p: (
+            f"{p.utc:%FT%T}-00:00,{p.utc_end:%FT%T}-00:00,{p.start:%F},"
+            f"{25 if p.repeats else p.hour_ending},0,{p.value},1"
+        ),
+        NEW_YORK,
+        arrange=shuffled,
+        column="MW",
+        key="price",
     ),
     "titles with padding, hour numbers": Layout(
         "\\\\Hourly Demand Report,,\n\\\\Created at 2025-01-31 08:00:00,,\nDate,Hour,Demand",
@@ -107,12 +137,15 @@ LAYOUTS = {
         NEW_YORK,
     ),
     "half-hour numbers, month names": Layout(
-        "SETTLEMENT_DATE,SETTLEMENT_PERIOD,ND", lambda p: f"{p.start:%d-%b-%Y},{p.number},{p.value}".upper(), step=30
+        "SETTLEMENT_DATE,SETTLEMENT_PERIOD,ND",
+        lambda p: f"{p.start:%d-%b-%Y},{p.number},{p.value}".upper(),
+        step=30,
     ),
     "time of publication beside the period": Layout(
         "PublishTime,StartTime,SettlementDate,SettlementPeriod,Demand",
         lambda p: f"{p.utc_end:%FT%TZ},{p.utc:%FT%TZ},{p.start:%F},{p.number},{p.value}",
-        step=30, arrange=reversed,
+        step=30,
+        arrange=reversed,
     ),
     "hour ranges, nameless date column": Layout(
         "Prices in EUR/MWh;;\nData was last updated 31-12-2024;;\n;Hours;SYS",
@@ -120,7 +153,11 @@ LAYOUTS = {
         key="price",
     ),
     "year, month, day and hour, no header": Layout(
-        "MARGINAL;", lambda p: f"{p.start:%Y;%m;%d};{p.number};1.25;{p.value};", footer="*\n", column=6, key="price"
+        "MARGINAL;",
+        lambda p: f"{p.start:%Y;%m;%d};{p.number};1.25;{p.value};",
+        footer="*\n",
+        column=6,
+        key="price",
     ),
     "year, month, day, hour and minute by name": Layout(
         "Year,Month,Day,Hour,Minute,Load",
@@ -130,22 +167,32 @@ LAYOUTS = {
     "UTC and local, newest first, decimal comma": Layout(
         "HourUTC;HourDK;PriceArea;SpotPriceDKK;SpotPriceEUR",
         lambda p: f"{p.utc:%F %R};{p.start:%F %R};DK1;1,5;{p.comma}",
-        arrange=reversed, column="EUR", key="price",
+        arrange=reversed,
+        column="EUR",
+        key="price",
     ),
     "only UTC, with a zone": Layout(
         '"startTime";"endTime";"Electricity consumption"',
         lambda p: f'"{p.utc:%FT%T}.000Z";"{p.utc_end:%FT%T}.000Z";{p.value}',
-        step=15, timezone=BERLIN,
+        step=15,
+        timezone=BERLIN,
     ),
     "UTC by heading, with a zone": Layout(
         "Time (UTC),load", lambda p: f"{p.utc:%F %R},{p.value}", NEW_YORK, timezone=NEW_YORK
     ),
-    "Unix time, with a zone": Layout("timestamp,load", lambda p: f"{p.utc.timestamp():.0f},{p.value}", timezone=BERLIN),
+    "Unix time, with a zone": Layout(
+        "timestamp,load", lambda p: f"{p.utc.timestamp():.0f},{p.value}", timezone=BERLIN
+    ),
     "offsets, unsorted": Layout(
-        "Datetime;Resolution code;Total Load", lambda p: f"{p.start.isoformat()};PT15M;{p.value}", step=15, arrange=shuffled
+        "Datetime;Resolution code;Total Load",
+        lambda p: f"{p.start.isoformat()};PT15M;{p.value}",
+        step=15,
+        arrange=shuffled,
     ),
     "stamp in the last column": Layout(
-        "id;name;geoid;value;datetime", lambda p: f"1293;Demanda real;3;{p.value};{p.start.isoformat()}", step=10
+        "id;name;geoid;value;datetime",
+        lambda p: f"1293;Demanda real;3;{p.value};{p.start.isoformat()}",
+        step=10,
     ),
     "compact dates and 2A": Layout(
         "Data;Godz.;Zapotrzebowanie",
@@ -153,7 +200,10 @@ LAYOUTS = {
     ),
     "2A:00 and 2B:00": Layout(
         '"Hora","Real"',
-        lambda p: f'"{p.start:%F} {p.start.hour}{"AB"[p.repeats] * (p.start.hour == 2 and p.start.month == 10)}:{p.start:%M}","{p.value}"',
+        lambda p: (
+            f'"{p.start:%F} {p.start.hour}{"AB"[p.repeats] * (p.start.hour == 2 and p.start.month == 10)}'
+            f':{p.start:%M}","{p.value}"'
+        ),
         step=10,
     ),
     "date and interval apart": Layout(
@@ -162,7 +212,8 @@ LAYOUTS = {
     "tabs, date and time apart, a footer": Layout(
         "Périmètre\tDate\tHeures\tConsommation",
         lambda p: f"France\t{p.start:%F}\t{p.start:%R}\t{p.value}\t",
-        step=15, footer="Les données sont fournies sans garantie, au 1 janvier 2025.\n",
+        step=15,
+        footer="Les données sont fournies sans garantie, au 1 janvier 2025.\n",
     ),
     "stamps at the end, unannounced": Layout(
         "REGION,SETTLEMENTDATE,TOTALDEMAND,RRP,PERIODTYPE",
@@ -182,18 +233,23 @@ LAYOUTS = {
         "sep=;\nZeit;Last\n;kW", lambda p: f"{p.start:%d.%m.%y %R};{p.value * 1000:.0f}"
     ),
     "a quoted title of several lines": Layout(
-        '"Load of the north,\nas metered in 2024\n(provisional)"\ntime,"load\n[MW]"', lambda p: f"{p.start:%F %R},{p.value}"
+        '"Load of the north,\nas metered in 2024\n(provisional)"\ntime,"load\n[MW]"',
+        lambda p: f"{p.start:%F %R},{p.value}",
     ),
     "weekday and long month": Layout("time\tload", lambda p: f"{p.start:%A, %d %B %Y %H:%M}\t{p.value}"),
     "time before date": Layout("time,load", lambda p: f"{p.start:%H:%M %d.%m.%Y},{p.value}"),
-    "dots in the time": Layout("aika;MW", lambda p: f"{p.start.day}.{p.start.month}.{p.start:%Y %H.%M};{p.comma}"),
+    "dots in the time": Layout(
+        "aika;MW", lambda p: f"{p.start.day}.{p.start.month}.{p.start:%Y %H.%M};{p.comma}"
+    ),
     "compact stamps": Layout("time,load", lambda p: f"{p.start:%Y%m%d%H%M},{p.value}", step=15),
     "hours as HHMM": Layout("date,time,load", lambda p: f"{p.start:%F},{p.start:%H%M},{p.value}", step=30),
     "a spreadsheet's day numbers": Layout(
         "Date,Load",
         lambda p: f"{p.start.toordinal() - 693594 + p.start.hour / 24:.6f},{p.value}",
     ),
-    "midnight as the date alone": Layout("time,load", lambda p: f"{p.start:%F %R},{p.value}".replace(" 00:00", "")),
+    "midnight as the date alone": Layout(
+        "time,load", lambda p: f"{p.start:%F %R},{p.value}".replace(" 00:00", "")
+    ),
     "a date at midnight beside the hour": Layout(
         "Date,HE,Load", lambda p: f"{p.start:%F} 00:00:00,HE{p.number:02d},{p.value}"
     ),
@@ -202,9 +258,11 @@ LAYOUTS = {
     ),
     "dates without times": Layout("date,load", lambda p: f"{p.start:%F},{p.value}"),
     "spaces between columns": Layout("date        time   load", lambda p: f"{p.start:%F  %R}  {p.value:9}"),
-    "a space inside the stamp and between columns": Layout("time load", lambda p: f"{p.start:%F %R} {p.value}"),
+    "a space inside the stamp and between columns": Layout(
+        "time load", lambda p: f"{p.start:%F %R} {p.value}"
+    ),
     "no header": Layout("", lambda p: f"{p.start:%F %R};{p.comma}"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("hours", [23, 24, 25])

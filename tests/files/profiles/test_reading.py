@@ -6,7 +6,7 @@ import pytest
 
 from deedev_cli.errors import InputError
 from deedev_cli.files.profiles.reading import list_dates
-from tests.files.profiles.days import CLOCK_DAYS, BERLIN, lines, periods_of, read, three_days
+from tests.files.profiles.days import BERLIN, CLOCK_DAYS, lines, periods_of, read, three_days
 
 DAY = date(2024, 5, 14)
 LOAD = [1036 + 7 * hour * (24 - hour) for hour in range(24)]
@@ -315,3 +315,29 @@ def test_a_year_without_dates_is_refused(tmp_path):
 def test_an_empty_line_is_a_missing_value_only_where_the_day_lacks_it(tmp_path):
     assert "line 7, column 'load'" in refusal(tmp_path, "load\n" + "500\n" * 5 + "\n" + "500\n" * 18)
     assert len(read(tmp_path, "load\n" + "500\n" * 5 + "\n" + "500\n" * 19).values) == 24
+
+
+def test_a_day_that_closes_with_00_00_of_its_own_date(tmp_path):
+    text = lines("date,time,load", [f"{p.start:%F},{p.end:%R},{p.value}" for p in three_days(DAY)])
+    assert list(read(tmp_path, text, date="2024-05-14").values) == [p.value for p in periods_of(DAY)]
+
+
+@pytest.mark.parametrize(("hours", "said"), [(range(23), "23:00"), (range(1, 24), "00:00")])
+def test_a_missing_first_or_last_time_without_dates(tmp_path, hours, said):
+    assert f"no row for {said}" in refusal(tmp_path, lines("time,load", [f"{hour}:00,5" for hour in hours]))
+
+
+def test_a_column_of_hours_alone_is_no_load(tmp_path):
+    assert "no column of values" in refusal(tmp_path, lines("hour", map(str, range(24))))
+
+
+def test_a_load_the_size_of_a_day_number_is_no_date(tmp_path):
+    rows = [f"{hour},{45000 + 300 * hour}" for hour in range(24)]
+    assert read(tmp_path, lines("hour,Real time", rows)).values[1] == 45300
+
+
+@pytest.mark.parametrize("first", [0, 100])
+@pytest.mark.parametrize("time", ["{:02d}:00", "{}"])
+def test_values_that_rise_by_one_are_still_a_choice(tmp_path, time, first):
+    rows = [f"{time.format(hour)},{first + hour},7" for hour in range(24)]
+    assert "2 'A', 3 'B'" in refusal(tmp_path, lines("hour,A,B", rows))
