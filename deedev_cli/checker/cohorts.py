@@ -31,7 +31,7 @@ class CohortTable:
         self.may_discharge = np.column_stack([_may_discharge(cohort) for cohort in cohorts])
         self.uncontrolled = np.array([cohort.mode == "uncontrolled" for cohort in cohorts])
         # Row k holds the period that each cohort lives through k periods after it was ready.
-        since_ready = np.arange(day.periods)[:, None] + [cohort.ready_period for cohort in cohorts]
+        since_ready = np.add.outer(np.arange(day.periods), [cohort.ready_period for cohort in cohorts])
         self.cycle = (since_ready % day.periods, np.arange(len(cohorts)))
         self.ends_ready = np.zeros(self.plugged.shape, dtype=bool)
         self.ends_ready[self.cycle[0][-1], self.cycle[1]] = True

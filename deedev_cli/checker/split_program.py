@@ -116,7 +116,7 @@ class SplitProgram:
                 widened(self._discharge[two_way], discharge_kw[two_way]), ub=discharge_kw[two_way]
             ),
         ]
-        switches = np.zeros(self._cells), np.ones(self._cells)
+        switches = np.zeros(self._cells, dtype=bool), np.ones(self._cells, dtype=bool)
         if near:
             free = (near.both_ways_kw > PRECISION).any(axis=1, keepdims=True)
             charging = near.charge_kw >= near.discharge_kw

@@ -5,9 +5,11 @@ typer's own panels import a Markdown parser and a syntax highlighter, which woul
 
 import inspect
 import shutil
+import sys
 from dataclasses import dataclass
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
+import typer
 from typer.core import TyperCommand, TyperGroup
 
 EXIT_CODES = {
@@ -75,6 +77,15 @@ def _explain(parameter: Any) -> str:
 
 
 class _PlainHelp:
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)  # type: ignore[misc]
+        except BrokenPipeError:  # while printing the help or the version; typer would exit with 1
+            from deedev_cli.views.console import discard_output
+
+            discard_output(sys.stdout)
+            raise typer.Exit from None
+
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         return page_of(self, ctx).usage
 
@@ -114,4 +125,8 @@ class Command(_PlainHelp, TyperCommand):
 
 
 class Group(_PlainHelp, TyperGroup):
-    pass
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        # These are all flags. One left at None would make typer import pydantic before any help is shown.
+        for flag in self.get_params(ctx):
+            flag.default = False
+        return super().parse_args(ctx, args)

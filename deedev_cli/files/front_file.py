@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
-from pydantic_core import from_json, to_json
+from pydantic_core import to_json
 
 from deedev_cli import limits
 from deedev_cli.errors import InputError
+from deedev_cli.files.result_json import FORMAT, read_result_json
 from deedev_cli.files.system import scenario_from_document
 from deedev_cli.files.system_writer import scenario_to_document
-from deedev_cli.files.text import read_text
 from deedev_cli.model.arrays import Floats
 from deedev_cli.model.figures import cohort_kw
 from deedev_cli.model.front import OBJECTIVES, Bounds, Front, Point
@@ -21,7 +21,6 @@ from deedev_cli.model.scenario import Scenario
 from deedev_cli.model.schedule import Schedule
 
 FRONT_FILE = "front.json"
-FORMAT = 1
 _REMEDY = "Run deedev optimize again to get a whole file."
 
 
@@ -108,8 +107,8 @@ def read_front(path: Path) -> tuple[Scenario, Front]:
 
 def _point_document(scenario: Scenario, point: Point) -> dict[str, object]:
     schedule, marginal = point.schedule, point.marginal_cost_per_mwh
-    document = {
-        **{objective: float(getattr(point, objective)) for objective in OBJECTIVES},
+    document: dict[str, object] = {
+        **{str(objective): float(getattr(point, objective)) for objective in OBJECTIVES},
         "abatement_price": point.abatement_price,
         "gap": point.gap,
         "marginal_cost_per_mwh": None if marginal is None else marginal.tolist(),
@@ -134,19 +133,10 @@ def _unpack(packed: str, count: int) -> Floats:
 
 
 def _read_record(path: Path) -> _FrontRecord:
-    try:
-        document = from_json(read_text(path, limits.MAX_RESULT_BYTES))
-    except ValueError as error:
-        raise InputError(f"{path}: not JSON ({error}). Give the {FRONT_FILE} of deedev optimize.") from None
-    if not isinstance(document, dict) or type(document.get("format")) is not int or document["format"] < 1:
-        raise InputError(f"{path}: it has no format number. Give the {FRONT_FILE} of deedev optimize.")
-    if document["format"] > FORMAT:
-        raise InputError(
-            f"{path}: format {document['format']} is newer than this deedev, "
-            f"which reads format {FORMAT}. Upgrade deedev."
-        )
+    remedy = f"Give the {FRONT_FILE} of deedev optimize."
+    document = read_result_json(path, remedy)
     if "points" not in document:
-        raise InputError(f"{path}: it holds no points. Give the {FRONT_FILE} of deedev optimize.")
+        raise InputError(f"{path}: it holds no points. {remedy}")
     try:
         return _FrontRecord.model_validate(document)
     except ValidationError as error:

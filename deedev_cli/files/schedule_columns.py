@@ -1,6 +1,7 @@
 """The columns of a schedule table: those that deedev writes, and the names others give them."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from deedev_cli.errors import InputError
@@ -9,8 +10,6 @@ from deedev_cli.files.table import Table
 from deedev_cli.files.writing import restore_cell
 from deedev_cli.model.scenario import Scenario
 
-_LEADING = {"period": "period", "start": "start", "load": "load_mw", "price": "price_per_mwh"}
-_TRAILING = {"charge": "ev_charge_mw", "discharge": "ev_discharge_mw", "loss": "loss_mw"}
 # Each is matched against a heading without case, punctuation or unit.
 _ROLES = {
     "period": re.compile(r"(period|hour|hr|h|t|time|step|interval)(s|h|hr|hours?|no)?"),
@@ -36,7 +35,17 @@ class Columns:
 
 
 def schedule_header(scenario: Scenario) -> list[str]:
-    return [*_LEADING.values(), *(f"{name}_mw" for name in _source_names(scenario)), *_TRAILING.values()]
+    sources = (f"{name}_mw" for name in _source_names(scenario))
+    return [
+        "period",
+        "start",
+        "load_mw",
+        "price_per_mwh",
+        *sources,
+        "ev_charge_mw",
+        "ev_discharge_mw",
+        "loss_mw",
+    ]
 
 
 def find_columns(table: Table, scenario: Scenario) -> Columns:
@@ -44,11 +53,6 @@ def find_columns(table: Table, scenario: Scenario) -> Columns:
     names, headings = _source_names(scenario), [restore_cell(cell) for cell in table.header]
     if not headings:
         raise InputError(f"{table.source}: no header row. Name the columns, such as P1, P2, ... and V2G.")
-    if list(map(fold, headings)) == list(map(fold, schedule_header(scenario))):
-        first, end = len(_LEADING), len(_LEADING) + len(names)
-        places = (*range(first), *range(end, end + len(_TRAILING)))
-        return Columns(tuple(range(first, end)), dict(zip((*_LEADING, *_TRAILING), places, strict=True)))
-
     unclaimed = {column: heading for column, heading in enumerate(headings) if heading}
     sources = _claim_by_name(unclaimed, names)
     sources |= _claim_by_number(table, unclaimed, len(scenario.units), sources)
@@ -74,16 +78,18 @@ def _source_names(scenario: Scenario) -> list[str]:
 def _claim_by_name(unclaimed: dict[int, str], names: list[str]) -> dict[int, int]:
     """Exact names go first, since two units may differ only in case or punctuation."""
     found: dict[int, int] = {}
-    for prefix, suffix, key in (
-        ("", "_mw", str.strip),
-        ("", "", str.strip),
-        ("", "", bare_name),
-        ("p", "", bare_name),
-    ):
+    spellings: list[tuple[str, Callable[[str], str]]] = [
+        ("{}_mw", str.strip),
+        ("{}_mw", fold),
+        ("{}", fold),
+        ("{}", bare_name),
+        ("p{}", bare_name),
+    ]
+    for spelling, key in spellings:
         columns = {key(heading): column for column, heading in reversed(unclaimed.items()) if key(heading)}
         for index, name in enumerate(names):
-            wanted = key(prefix + name + suffix)
-            if index not in found and wanted in columns:
+            wanted = key(spelling.format(name))
+            if index not in found and key(name) and wanted in columns:
                 found[index] = columns.pop(wanted)
                 del unclaimed[found[index]]
     return found

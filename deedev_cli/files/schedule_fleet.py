@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from deedev_cli import limits
 from deedev_cli.errors import InputError
 from deedev_cli.files.cells import fold, listing, quote
 from deedev_cli.files.schedule_columns import bare_name
-from deedev_cli.files.schedule_table import tidy_numbers
-from deedev_cli.files.table import Table
+from deedev_cli.files.schedule_table import first_rows, tidy_numbers
+from deedev_cli.files.table import Row, Table
 from deedev_cli.files.writing import csv_text, restore_cell
 from deedev_cli.model import figures
 from deedev_cli.model.arrays import Floats, Ints
@@ -40,11 +41,12 @@ def fleet_csv(scenario: Scenario, schedule: Schedule) -> str:
 def add_fleet(stated: StatedSchedule, table: Table, scenario: Scenario) -> StatedSchedule:
     """`stated` with the power of each cohort, and what else the fleet file says."""
     columns = _find_columns(table)
-    cohorts = _cohort_of_each_row(table, columns, scenario)
-    order = _row_of_each_cell(table, columns["period"], cohorts, scenario)
+    rows = _cohort_rows(table, columns["cohort"], scenario)
+    cohorts = _cohort_of_each_row(table, rows, columns, scenario)
+    order = _row_of_each_cell(table, rows, columns["period"], cohorts, scenario)
 
     def grid(name: str) -> Floats | None:
-        return np.array(_numbers(table, columns[name]))[order] if name in columns else None
+        return _numbers(table, rows, columns[name])[order] if name in columns else None
 
     schedule = replace(stated.schedule, cohort_kw=grid("power_kw"))
     if stated.net_totals:
@@ -52,16 +54,19 @@ def add_fleet(stated: StatedSchedule, table: Table, scenario: Scenario) -> State
     return replace(stated, schedule=schedule, net_totals=False, plugged=grid("plugged"), soc=grid("soc"))
 
 
-def _numbers(table: Table, column: int) -> list[float]:
+def _cohort_rows(table: Table, cohort_column: int, scenario: Scenario) -> list[Row]:
+    """Without a last row of totals."""
+    rows = first_rows(table, limits.MAX_COHORTS * limits.MAX_PERIODS + 1)
+    labels = {"total", "sum"} - {fold(cohort.name) for cohort in scenario.cohorts}
+    return rows[:-1] if len(rows) > 1 and fold(rows[-1].cells[cohort_column]) in labels else rows
+
+
+def _numbers(table: Table, rows: list[Row], column: int) -> Floats:
     """A spreadsheet may show a flag as TRUE and a fraction as 85%."""
-    cells = [row.cells[column] for row in table.rows]
-    plain = (_TRUTH.get(cell.lower(), cell.removesuffix("%").strip()) for cell in cells)
-    rows = [
-        row._replace(cells=[*row.cells[:column], cell, *row.cells[column + 1 :]])
-        for row, cell in zip(table.rows, plain, strict=True)
-    ]
-    numbers = zip(table.numbers(column, rows), cells, strict=True)
-    return [number / 100 if cell.endswith("%") else number for number, cell in numbers]
+    is_percent = [row.cells[column].endswith("%") for row in rows]
+    for cells in (row.cells for row in rows):
+        cells[column] = _TRUTH.get(cells[column].lower(), cells[column].removesuffix("%").strip())
+    return np.array(table.numbers(column, rows)) / np.where(is_percent, 100, 1)
 
 
 def _find_columns(table: Table) -> dict[str, int]:
@@ -74,8 +79,8 @@ def _find_columns(table: Table) -> dict[str, int]:
     return columns
 
 
-def _cohort_of_each_row(table: Table, columns: dict[str, int], scenario: Scenario) -> Ints:
-    cells = [restore_cell(row.cells[columns["cohort"]]) for row in table.rows]
+def _cohort_of_each_row(table: Table, rows: list[Row], columns: dict[str, int], scenario: Scenario) -> Ints:
+    cells = [restore_cell(row.cells[columns["cohort"]]) for row in rows]
     names, labels = [cohort.name for cohort in scenario.cohorts], list(dict.fromkeys(cells))
     known = {fold(name): index for index, name in enumerate(names)} | {
         name: i for i, name in enumerate(names)
@@ -89,7 +94,7 @@ def _cohort_of_each_row(table: Table, columns: dict[str, int], scenario: Scenari
         raise OtherFleetError(f"{table.source}: the scenario has no cohort {listing(unknown, 4)}.")
     cohorts = np.array([indices[cell] for cell in cells], dtype=np.int64)
     if "vehicles" in columns:
-        for row, index, vehicles in zip(table.rows, cohorts, table.numbers(columns["vehicles"]), strict=True):
+        for row, index, vehicles in zip(rows, cohorts, table.numbers(columns["vehicles"], rows), strict=True):
             if vehicles != scenario.cohorts[index].vehicles:
                 raise OtherFleetError(
                     f"{table.place(row, columns['vehicles'])}: {vehicles:,.0f} vehicles, but the scenario's "
@@ -98,11 +103,13 @@ def _cohort_of_each_row(table: Table, columns: dict[str, int], scenario: Scenari
     return cohorts
 
 
-def _row_of_each_cell(table: Table, period_column: int, cohorts: Ints, scenario: Scenario) -> Ints:
+def _row_of_each_cell(
+    table: Table, rows: list[Row], period_column: int, cohorts: Ints, scenario: Scenario
+) -> Ints:
     periods = scenario.day.periods
     order = np.full((periods, len(scenario.cohorts)), -1)
-    for position, period in enumerate(table.numbers(period_column)):
-        place = table.place(table.rows[position], period_column)
+    for position, period in enumerate(table.numbers(period_column, rows)):
+        place = table.place(rows[position], period_column)
         if not (period.is_integer() and 1 <= period <= periods):
             raise OtherFleetError(f"{place}: period {period:g}, but the scenario has periods 1 to {periods}.")
         if order[int(period) - 1, cohorts[position]] >= 0:

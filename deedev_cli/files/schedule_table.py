@@ -1,9 +1,11 @@
 """schedule.csv: one row a period, written by deedev or typed from elsewhere."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
+from deedev_cli import limits
 from deedev_cli.errors import InputError
 from deedev_cli.files.cells import listing, parse_number, quote
 from deedev_cli.files.schedule_columns import Columns, find_columns, schedule_header
@@ -15,6 +17,9 @@ from deedev_cli.model.figures import loss_mw
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.model.schedule import Schedule
 from deedev_cli.model.stated import StatedSchedule
+
+_FLEET_ROLES = {"net", "charge", "discharge"}
+_REPEATED_ROLES = {"load", "price", "loss"}  # what the scenario says anyway, so the column may be empty
 
 
 def tidy_numbers(values: Floats) -> list[float]:
@@ -42,7 +47,7 @@ def parse_schedule(table: Table, scenario: Scenario) -> tuple[StatedSchedule, li
     given = {
         role: np.array(table.numbers(column, rows))
         for role, column in columns.roles.items()
-        if role not in ("period", "start")
+        if role in _FLEET_ROLES or (role in _REPEATED_ROLES and any(row.cells[column] for row in rows))
     }
     net_mw = given.get("net", np.zeros(len(rows)))
     schedule = Schedule(
@@ -57,11 +62,19 @@ def parse_schedule(table: Table, scenario: Scenario) -> tuple[StatedSchedule, li
     return stated, _warnings(table, columns, scenario)
 
 
+def first_rows(table: Table, most: int) -> list[Row]:
+    """All the rows, if there are at most so many. A huge table is refused without being split."""
+    rows = list(islice(table.rows_at(range(len(table.lines))), most + 1))
+    if len(rows) > most:
+        raise InputError(f"{table.source}: more than {most:,} rows, too many for one day's schedule.")
+    return rows
+
+
 def _warnings(table: Table, columns: Columns, scenario: Scenario) -> list[str]:
     warnings = []
     if columns.ignored:
         warnings.append(f"{table.source}: columns not read: {listing(map(quote, columns.ignored))}.")
-    if scenario.cohorts and not columns.roles.keys() & {"net", "charge", "discharge"}:
+    if scenario.cohorts and not columns.roles.keys() & _FLEET_ROLES:
         warnings.append(
             f"{table.source} has no V2G column, so the fleet is taken as idle. For no fleet, add --evs 0."
         )
@@ -70,7 +83,7 @@ def _warnings(table: Table, columns: Columns, scenario: Scenario) -> list[str]:
 
 def _rows_by_period(table: Table, columns: Columns, scenario: Scenario) -> Sequence[Row]:
     """In the order of the period column if it counts them, from 1 or from 0; otherwise as they stand."""
-    day, rows = scenario.day, table.rows
+    day, rows = scenario.day, first_rows(table, 2 * limits.MAX_PERIODS)
     column = columns.roles.get("period")
     counts = [] if column is None else [_whole_number(row.cells[column]) for row in rows]
     first = 0 if 0 in counts else 1
@@ -86,9 +99,7 @@ def _rows_by_period(table: Table, columns: Columns, scenario: Scenario) -> Seque
     if not absent:
         return [rows[counts.index(count)] for count in expected]
     # Clock hours repeat within a day of short steps or a clock change; period numbers do not.
-    if numbered and counts not in (
-        [minutes // 60 + shift for minutes in day.start_minutes] for shift in (0, 1)
-    ):
+    if numbered and counts != [minutes // 60 + first for minutes in day.start_minutes]:
         raise InputError(
             f"{table.source}: no row for period {listing(absent, 8)}. "
             f"Number the rows 1 to {day.periods}, each once."

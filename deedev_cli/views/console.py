@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import IO
+from typing import IO, Literal
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -19,10 +19,10 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 class _PlainConsole(Console):
     def on_broken_pipe(self) -> None:
-        _discard(self.file)
+        discard_output(self.file)
 
 
-def _discard(stream: IO[str]) -> None:
+def discard_output(stream: IO[str]) -> None:
     """Carry on unheard once a reader such as `head` has left, so that the exit code keeps its meaning."""
     with Path(os.devnull).open("wb") as sink:
         os.dup2(sink.fileno(), stream.fileno())
@@ -30,7 +30,8 @@ def _discard(stream: IO[str]) -> None:
 
 def console(*, stderr: bool = False) -> Console:
     """A console that reads no markup or emoji codes in strings, 80 columns wide unless it is a terminal."""
-    made = _PlainConsole(stderr=stderr, markup=False, emoji=False, highlight=False)
+    colors: Literal["auto"] | None = None if os.environ.get("NO_COLOR") else "auto"
+    made = _PlainConsole(stderr=stderr, color_system=colors, markup=False, emoji=False, highlight=False)
     if not made.is_terminal:
         made.width = max(made.width, 80)
     return made
@@ -71,7 +72,7 @@ def show_data(content: str) -> None:
         sys.stdout.buffer.write(content.encode(errors="backslashreplace"))
         sys.stdout.flush()
     except BrokenPipeError:
-        _discard(sys.stdout)
+        discard_output(sys.stdout)
 
 
 def show_json(summary: object) -> None:
