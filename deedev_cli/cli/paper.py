@@ -12,7 +12,7 @@ from deedev_cli.cli.search_options import DEFAULTS, Seed
 from deedev_cli.cli.study_options import PANEL, Cluster, Workers, open_runner, write_study
 
 FULL_SIZE = (replace(DEFAULTS, plain=True), 31)
-QUICK_SIZE = (replace(DEFAULTS, plain=True, population=30, generations=100, points=4), 2)
+QUICK_SIZE = (replace(DEFAULTS, plain=True, population=30, generations=100, points=3), 2)
 
 Quick = Annotated[
     bool,

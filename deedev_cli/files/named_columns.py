@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from itertools import pairwise
 
 from deedev_cli import limits
@@ -21,8 +22,8 @@ class NamedColumns:
     def has(self, *names: str) -> bool:
         return all(name in self._names for name in names)
 
-    def before(self, name: str) -> list[str]:
-        return list(self._table.header[: self._index(name)])
+    def other_than(self, names: Collection[str]) -> list[str]:
+        return [name for name in self._table.header if name and name.casefold() not in names]
 
     def texts(self, name: str) -> list[str]:
         column = self._index(name)

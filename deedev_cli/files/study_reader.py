@@ -8,6 +8,8 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from deedev_cli.errors import InputError
 from deedev_cli.files.named_columns import NamedColumns
+from deedev_cli.files.study_writer import SWEEP_COLUMNS
+from deedev_cli.files.system_schema import SystemTable
 from deedev_cli.model.study import (
     MEASURES,
     SWEEP_FIGURES,
@@ -67,12 +69,12 @@ def read_runs(columns: NamedColumns) -> list[ScoredRun]:
 
 
 def read_sweep_table(columns: NamedColumns) -> SweepTable:
-    """The cells of sweep.csv. Its keys are the columns before `status`."""
-    keys = columns.before("status")
+    """The cells of sweep.csv. Its keys are the columns that hold no result."""
+    keys = columns.other_than(SWEEP_COLUMNS)
+    # A column that a user has added is no key.
+    keys = [key for key in keys if "." in key or key in SystemTable.model_fields] or keys
     if not keys:
-        raise InputError(
-            f"{columns.source}: no swept key stands before the column status. Give a whole sweep.csv."
-        )
+        raise InputError(f"{columns.source}: it has no column for a swept key. Give a whole sweep.csv.")
     figures = {name: columns.optional_numbers(name) for name in SWEEP_FIGURES if columns.has(name)}
     values = zip(*map(columns.texts, keys), strict=True)
     cells = [

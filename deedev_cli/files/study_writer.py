@@ -9,6 +9,8 @@ from deedev_cli.files.result_json import FORMAT
 from deedev_cli.files.writing import csv_text
 from deedev_cli.model.study import SWEEP_FIGURES, Comparison, ScoredRun, Sweep
 
+SWEEP_COLUMNS = ("status", *SWEEP_FIGURES, "feasible_runs", "currency", "emission_unit", "reason")
+
 
 def study_document(study: Comparison | Sweep) -> dict[str, object]:
     return {
@@ -28,7 +30,6 @@ def runs_csv(comparison: Comparison) -> str:
 
 def sweep_csv(sweep: Sweep) -> str:
     """One row a cell."""
-    header = [*sweep.keys, "status", *SWEEP_FIGURES, "feasible_runs", "currency", "emission_unit", "reason"]
     rows = (
         [
             *_typed(cell.values),
@@ -38,7 +39,7 @@ def sweep_csv(sweep: Sweep) -> str:
         ]
         for cell in sweep.cells
     )
-    return csv_text(header, rows)
+    return csv_text([*sweep.keys, *SWEEP_COLUMNS], rows)
 
 
 def sweep_runs_csv(sweep: Sweep) -> str:

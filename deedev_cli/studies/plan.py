@@ -5,6 +5,7 @@ from dataclasses import replace
 from deedev_cli import planning
 from deedev_cli.errors import InputError
 from deedev_cli.limits import MAX_RUNS
+from deedev_cli.model.front import OBJECTIVES
 from deedev_cli.model.settings import Settings
 from deedev_cli.model.study import StudySettings
 
@@ -18,6 +19,10 @@ def repeated(settings: Settings, runs: int) -> list[Settings]:
     planning.check_settings(settings)
     planning.check_settings(replace(settings, seed=settings.seed + runs - 1))
     if settings.algorithm == "exact":
+        if settings.points < len(OBJECTIVES):
+            raise InputError(
+                f"--points {settings.points}: a study needs at least 3, one for each objective's best."
+            )
         return [exact_settings(settings.points, settings.seed)]
     # What a search does not read is left at its default, so that saved runs are found again.
     search = replace(settings, jobs=1, points=Settings.points)

@@ -140,7 +140,8 @@ def test_changed_settings_do_not_mix_with_old_runs(system, one_job, tmp_path):
         (["--algorithms", ","], "--algorithms is empty"),
         (["--runs", "0"], "--runs"),
         (["--jobs", "0"], "--jobs"),
-        (["--points", "0"], "--points"),
+        (["--cluster", ""], "--cluster is empty"),
+        (["--points", "2"], "--points"),
         (["--param", "inertia=0.5"], "vepso.inertia"),
     ],
 )

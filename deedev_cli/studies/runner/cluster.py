@@ -101,6 +101,9 @@ class ClusterPool:
 
 
 def _connect(address: str) -> Any:
+    # Given no address, Dask would look for a cluster of its own choosing.
+    if not address.strip():
+        raise InputError("--cluster is empty. Give the address that `dask scheduler` prints.")
     try:
         from distributed import Client
     except ImportError as error:

@@ -29,7 +29,10 @@ class Job(Protocol):
 
 
 class Runner:
-    """A context manager. `reused` counts the jobs saved before it began; `heading` prefixes its progress."""
+    """A context manager. `reused` counts the jobs saved before it began; `heading` prefixes its progress.
+
+    Local workers import the main script afresh, so a script needs `if __name__ == "__main__":`.
+    """
 
     def __init__(
         self,

@@ -58,8 +58,8 @@ _KEY_UNITS = {
 class _Layout:
     """The cells as rows, one for each mix of the other keys, along the key that runs across."""
 
-    key: str
-    other_keys: str
+    label: str
+    rows_label: str
     values: list[str]
     numbers: Floats | None
     rows: dict[str, dict[str, SweepCell]]
@@ -79,8 +79,8 @@ class _Layout:
         values = columns[across]
         if _as_numbers(values) is not None:
             values = sorted(values, key=float)
-        other_keys = ", ".join(short(key) for index, key in enumerate(sweep.keys) if index != across)
-        return cls(sweep.keys[across], other_keys, values, _as_numbers(values), rows)
+        labels = [_key_label(key, sweep.currency) for key in sweep.keys]
+        return cls(labels.pop(across), ", ".join(labels), values, _as_numbers(values), rows)
 
     def figures(self, name: str) -> Floats:
         return self._grid(lambda cell: cell.figures.get(name))
@@ -105,20 +105,22 @@ class _Layout:
 
 def trends_figure(sweep: SweepTable, names: Sequence[str]) -> Figure:
     layout = _Layout.of(sweep)
-    made = new_figure(5.4)
+    made, as_lines = new_figure(5.4), len(layout.rows) <= len(SERIES)
     for axes, name in zip(made.subplots(2, 3, sharex=True).flat, names, strict=True):
         label = figure_label(name, sweep)
         axes.set_title(_ROW_TITLES.get(name, ""))
-        if len(layout.rows) <= len(SERIES):
+        if as_lines:
             entries = _draw_lines(axes, layout, name)
             label_amounts(axes.yaxis, label)
         else:
             entries = _draw_heat_map(made, axes, layout.figures(name), layout, label)
-    made.supxlabel(_key_label(layout.key, sweep.currency), fontsize="medium")
+    made.supxlabel(layout.label, fontsize="medium")
+    if not as_lines:
+        made.supylabel(layout.rows_label, fontsize="medium")
     if any(label for _, label in entries):
-        add_legend(made, entries, loc="outside upper center", ncols=4, title=layout.other_keys or None)
-    if len(layout.rows) > len(SERIES):
-        made.supylabel(layout.other_keys, fontsize="medium")
+        add_legend(
+            made, entries, loc="outside upper center", ncols=4, title=layout.rows_label if as_lines else None
+        )
     return made
 
 

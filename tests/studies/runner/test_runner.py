@@ -36,8 +36,10 @@ def test_saved_and_repeated_jobs_run_once_and_damaged_ones_again(tmp_path):
         saved.write_bytes(saved.read_bytes()[:-30])
         runner.finish([a, b, c], "second")
     assert [job.attempts for job in (a, b, c)] == [1, 2, 1]
-    assert runner.reused == 1
     assert reports[3:] == [("second", 0, 2), ("second", 1, 2), ("second", 2, 2)]
+    with Runner(tmp_path) as resumed:
+        resumed.finish([a, b, c], "third")
+    assert (runner.reused, resumed.reused) == (0, 3)
 
 
 def test_an_error_in_a_job_reaches_the_caller(tmp_path):
