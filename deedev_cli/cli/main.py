@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
@@ -45,7 +46,7 @@ for panel, commands in COMMANDS.items():
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"deedev {__version__}")
+        print(f"deedev {__version__}", flush=True)
         raise typer.Exit
 
 
@@ -65,9 +66,7 @@ def deedev(
 def main() -> None:
     # The matrices are small: more threads only burn cores, and make sums depend on how many there are.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    _prepare_streams()
     try:
         app(prog_name="deedev")
     except DeedevError as error:
@@ -80,9 +79,23 @@ def main() -> None:
         sys.exit(INTERRUPTED)
 
 
+def _prepare_streams() -> None:
+    """Printing must not fail because a stream was closed, or its locale lacks a letter."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
 def _fail(message: str, exit_code: int) -> NoReturn:
-    from deedev_cli.views.console import tell
+    from deedev_cli.views.console import discard_output, tell
 
     with suppress(OSError):
         tell(message, "error: ", "bold red")
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try again on leaving, and exit with 120
+        discard_output(sys.stdout)
     sys.exit(exit_code)

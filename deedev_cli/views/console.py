@@ -67,9 +67,11 @@ def warn(message: str) -> None:
 
 def show_data(content: str) -> None:
     """Print a file's content as it would be written: in UTF-8, whatever the locale."""
+    unsent = memoryview(content.encode(errors="backslashreplace"))
     try:
         sys.stdout.flush()
-        sys.stdout.buffer.write(content.encode(errors="backslashreplace"))
+        while unsent:  # an unbuffered stream may take only a part
+            unsent = unsent[sys.stdout.buffer.write(unsent) :]
         sys.stdout.flush()
     except BrokenPipeError:
         discard_output(sys.stdout)

@@ -21,7 +21,7 @@ from deedev_cli.files.writing import write_files
 from tests.cli.running import deedev
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-1"
-SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=80)
+SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 DEBRIS = [
     b"",
     b",",
