@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -40,7 +41,10 @@ def _animated(screen: Console) -> Iterator[Progress]:
         bars.TaskProgressColumn(),
         bars.TimeRemainingColumn(),
     )
-    with bars.Progress(*columns, console=screen, transient=True, redirect_stdout=False) as bar:
+    # A study's runs may end minutes apart, so the time left is judged from the whole stage.
+    with bars.Progress(
+        *columns, console=screen, transient=True, redirect_stdout=False, speed_estimate_period=math.inf
+    ) as bar:
 
         def report(stage: str, done: int, total: int) -> None:
             description = _EXPLAINED.get(stage, stage)
