@@ -106,14 +106,18 @@ def _connect(address: str) -> Any:
         raise InputError("--cluster is empty. Give the address that `dask scheduler` prints.")
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError as error:
         raise InputError(
             "--cluster needs dask.distributed, which is not installed. "
             "Install deedev with its extra `cluster`, or run `pip install distributed`."
         ) from error
     # Dask logs tracebacks for the same failures that are reported here in one line.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
+        # A client that is given a malformed address hangs as it closes.
+        get_address_host_port(address)
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(

@@ -53,6 +53,11 @@ def test_an_unreachable_scheduler_is_named(tmp_path, monkeypatch):
         Runner(tmp_path, cluster=address)
 
 
+def test_a_malformed_address_is_named(tmp_path):
+    with pytest.raises(InputError, match="tcp://HOST:PORT"):
+        Runner(tmp_path, cluster="tcp://127.0.0.1:port")
+
+
 def test_the_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with closed_port() as address, pytest.raises(InputError, match="extra `cluster`"):
