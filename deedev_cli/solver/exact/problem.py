@@ -84,7 +84,7 @@ class Problem:
 
     def spare_reserve_mw(self, x: Floats) -> Floats:
         """[direction, period]; negative where the reserve falls short."""
-        fleet_mw = sum(self.fleet_mw(x))
+        fleet_mw = np.add(*self.fleet_mw(x))
         spare_mw = [
             side.offered_mw(x[self.output], self.units.initial_mw)
             - side.base_mw
