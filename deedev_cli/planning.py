@@ -1,12 +1,12 @@
 """From a scenario to a checked front: diagnose, solve, prove bounds, and pass every point by the checker."""
 
-import math
+from contextlib import suppress
 from dataclasses import replace
 
 from deedev_cli import limits
-from deedev_cli.checker.verdict import Checker, Verdict
+from deedev_cli.checker.verdict import Checker
 from deedev_cli.errors import InputError, NothingFoundError
-from deedev_cli.model.front import OBJECTIVES, Bounds, Front, Point, Progress, no_progress
+from deedev_cli.model.front import Bounds, Front, Progress, no_progress
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.model.settings import ALGORITHMS, Settings
 from deedev_cli.solver.dominance import non_dominated
@@ -61,11 +61,10 @@ def check_settings(settings: Settings) -> None:
 
 def warm_up(scenario: Scenario, settings: Settings) -> None:
     """Compile or load what a run needs, so that a timed run measures only the search."""
-    if settings.algorithm == "exact":
-        return
-    from deedev_cli.solver.search.driver import compile_algorithm
-
-    compile_algorithm(scenario, settings)
+    if settings.algorithm != "exact":
+        briefly = replace(settings, generations=min(settings.generations, 20), snapshots=0)
+        with suppress(NothingFoundError):
+            _search(scenario, briefly, no_progress, Bounds())
 
 
 def _solve_exactly(scenario: Scenario, settings: Settings, progress: Progress) -> Front:
@@ -102,12 +101,13 @@ def _search(scenario: Scenario, settings: Settings, progress: Progress, bounds: 
 
 def _checked(scenario: Scenario, front: Front) -> Front:
     checker = Checker(scenario)
-    faults = [_fault(point, checker.check(point.schedule)) for point in front.points]
+    faults = [checker.fault(point) for point in front.points]
     passed = [point for point, fault in zip(front.points, faults, strict=True) if not fault]
     first_fault = next(filter(None, faults), "")
     if not passed:
         raise NothingFoundError(
-            f"{front.algorithm} found no schedule that passes the checker ({first_fault}). Try another --algorithm.",
+            f"{front.algorithm} found no schedule that passes the checker ({first_fault}). "
+            "Try another --algorithm.",
             front.evaluations,
         )
     notes = front.notes
@@ -116,15 +116,3 @@ def _checked(scenario: Scenario, front: Front) -> Front:
         notes = (*notes, f"The checker refused {dropped} of the points, which are left out ({first_fault}).")
     ordered = sorted(non_dominated(passed), key=lambda point: (point.cost, point.emission))
     return replace(front, points=tuple(ordered), notes=notes)
-
-
-def _fault(point: Point, verdict: Verdict) -> str:
-    """Why the checker refuses a point, or nothing."""
-    for violation in verdict.violations:
-        return f"{violation.constraint} in period {violation.period}"
-    for objective in OBJECTIVES:
-        if not math.isclose(
-            getattr(point, objective), getattr(verdict, objective), rel_tol=1e-7, abs_tol=1e-3
-        ):
-            return f"its {objective} differs from the solver's"
-    return ""

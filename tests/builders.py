@@ -63,7 +63,7 @@ def _random_cohort(rng, name, periods, step_h, power_mw):
     efficiencies = rng.uniform(0.82, 0.97, 2)
     soc = (rng.uniform(0.1, 0.3), 1.0, rng.choice([0.8, 1.0]).item())
     vehicle = Vehicle(battery_kwh, charge_kw, discharge_kw, *efficiencies, *soc, wear)
-    trips = np.sort(rng.choice(periods, 2, replace=False))
+    trips = np.sort(rng.choice(periods - 1, 2, replace=False))
     trip_kwh = np.zeros(periods)
     trip_kwh[trips] = min(0.15 * battery_kwh, 0.3 * charge_kw * step_h)
     peak = rng.random(periods) < 0.4

@@ -6,6 +6,7 @@ import numpy as np
 
 from deedev_cli.model.arrays import Floats, Ints
 from deedev_cli.model.fleet import Cohort
+from deedev_cli.model.recharging import may_charge, may_discharge
 from deedev_cli.model.scenario import Scenario
 
 
@@ -110,16 +111,11 @@ def _by_period(columns: list[Floats], scenario: Scenario) -> Floats:
 def _power_limits_kw(cohort: Cohort, step_h: float) -> tuple[Floats, Floats, Floats]:
     """Least charge, most charge and most discharge in each period."""
     none = np.zeros(len(cohort.plugged))
-    charge_kw = cohort.plugged * float(cohort.vehicle.charge_kw)
-    discharge_kw = cohort.plugged * float(cohort.vehicle.discharge_kw)
     if cohort.mode == "uncontrolled":
         forced_kw = _uncontrolled_kw(cohort, step_h)
         return forced_kw, forced_kw, none
-    if cohort.mode == "charge-only":
-        return none, charge_kw, none
-    if cohort.mode == "fixed":
-        return none, charge_kw * ~cohort.peak, discharge_kw * cohort.peak
-    return none, charge_kw, discharge_kw
+    charge_kw = np.where(may_charge(cohort), cohort.vehicle.charge_kw, none)
+    return none, charge_kw, np.where(may_discharge(cohort), cohort.vehicle.discharge_kw, none)
 
 
 def _uncontrolled_kw(cohort: Cohort, step_h: float) -> Floats:

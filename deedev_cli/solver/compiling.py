@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from deedev_cli.model.front import Progress
-from deedev_cli.solver.linking import LinkOnlyCompiler
+from deedev_cli.solver.linking import KernelCompiler, LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,6 +28,9 @@ OPTIONS: dict[str, Any] = {
 }
 INNER_OPTIONS: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
 
+# numba compiles a function once more for every literal that it is called with. This is not a literal.
+ZERO = cast(int, np.int64(0))
+
 
 def inner(function: Function) -> Function:
     """Compile a function that only compiled code calls. Calling it from Python would crash."""
@@ -39,7 +43,8 @@ def kernel(function: Function) -> Function:
     # numba reads this setting while decorating; the host program's own value is put back.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        return cast(Function, numba.njit(**OPTIONS, nogil=True, cache=folder is not None)(function))
+        compiler = numba.njit(**OPTIONS, pipeline_class=KernelCompiler, nogil=True, cache=folder is not None)
+        return cast(Function, compiler(function))
     finally:
         numba.config.CACHE_DIR = previous
 

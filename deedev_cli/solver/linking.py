@@ -7,7 +7,7 @@ slower and the result the same.
 
 from typing import Any
 
-from llvmlite.binding import Linkage
+from llvmlite.binding import Linkage, set_option
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -31,3 +31,15 @@ class LinkOnlyCompiler(Compiler):
         self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), func.__qualname__)
         self.state.library.enable_object_caching()
         return super().compile_extra(func)
+
+
+class KernelCompiler(Compiler):
+    """The `pipeline_class` of functions that Python calls."""
+
+    def compile_extra(self, func: Any) -> Any:
+        # LLVM would work on four vectors at once, and so leave a loop over a few dozen cohorts mostly scalar.
+        set_option("deedev", "-force-vector-interleave=1")
+        try:
+            return super().compile_extra(func)
+        finally:
+            set_option("deedev", "-force-vector-interleave=0")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from deedev_cli.model.arrays import Ints
-from deedev_cli.solver.compiling import inner
+from deedev_cli.solver.compiling import ZERO, inner
 from deedev_cli.solver.randomness import Stream
 from deedev_cli.solver.search.operators import randomise
 from deedev_cli.solver.search.pool import Pool, Records
@@ -39,4 +39,4 @@ class Algorithm:
 @inner
 def draw_at_random(problem: Problem, pool: Pool, row: int, stream: Stream) -> None:
     randomise(problem.space, pool.genes[row], stream)
-    evaluate(problem, pool, row, row - row, pool.genes.shape[1])
+    evaluate(problem, pool, row, ZERO, pool.genes.shape[1])

@@ -20,7 +20,7 @@ from deedev_cli.solver.search.algorithm import Algorithm, Plan
 from deedev_cli.solver.search.dispatch.encoding import decode, encode
 from deedev_cli.solver.search.dispatch.problem import Dispatch
 from deedev_cli.solver.search.parameters import resolve_parameters
-from deedev_cli.solver.search.pool import new_pool, records
+from deedev_cli.solver.search.pool import records
 from deedev_cli.solver.search.problem import Problem
 
 BURST_SECONDS = 0.1
@@ -45,9 +45,9 @@ class Run:
 
     def __init__(self, algorithm: Algorithm, problem: Problem, settings: Settings) -> None:
         space, rows = problem.space, algorithm.pool_rows(settings.population)
-        _require_memory(rows * (len(space.lower) + space.tally_size) * 8, settings.population)
+        _require_memory(rows * space.lower.nbytes, settings.population)
         parameters = records(1, **resolve_parameters(settings.algorithm, settings.parameters, settings.plain))
-        self.pool = new_pool(rows, len(space.lower), space.tally_size)
+        self.pool = space.new_pool(rows)
         self.generation = 0
         self._algorithm, self._problem, self._stream = algorithm, problem, new_stream(settings.seed)
         self._state = algorithm.prepare(
@@ -71,9 +71,9 @@ class Run:
 def _require_memory(needed_bytes: int, population: int) -> None:
     if needed_bytes > MAX_SEARCH_BYTES:
         raise InputError(
-            f"A population of {population:,} needs {needed_bytes / 2**20:,.0f} MB on this system, and the limit is "
-            f"{MAX_SEARCH_BYTES / 2**20:,.0f} MB. Use --population {population * MAX_SEARCH_BYTES // needed_bytes} "
-            "or less, or --algorithm exact."
+            f"A population of {population:,} needs {needed_bytes / 2**20:,.0f} MB on this system, and the "
+            f"limit is {MAX_SEARCH_BYTES / 2**20:,.0f} MB. Use --population "
+            f"{population * MAX_SEARCH_BYTES // needed_bytes} or less, or --algorithm exact."
         )
 
 
@@ -102,8 +102,8 @@ def search(scenario: Scenario, settings: Settings, progress: Progress) -> Search
     if len(rows) == 0:
         raise NothingFoundError(
             f"{settings.algorithm} found no feasible schedule in {evaluations:,} evaluations. The smallest "
-            f"violation was {run.pool.violation[run.answer_rows()].min():,.6g} MW of balance and reserve, summed "
-            "over the day. Raise --generations, or use --algorithm exact.",
+            f"violation was {run.pool.violation[run.answer_rows()].min():,.6g} MW of balance and "
+            "reserve, summed over the day. Raise --generations, or use --algorithm exact.",
             evaluations,
         )
     make_point = PointMaker(scenario)

@@ -24,8 +24,7 @@ SHARED = {
     "repair_rounds": Parameter(10, 1, 1000, whole=True),
     "repair_tolerance": Parameter(1e-6),
     "penalty": Parameter(100, most=1e9),
-    "move_share": Parameter(0.8),
-    **{f"t{i}": Parameter(v, -1e9, 1e9) for i, v in enumerate([4, 0.1, 2, 0.5, 4, 0.3, 0, 1.3, 0, 0, 0, 0])},
+    "move_share": Parameter(0.95),
 }
 OWN: dict[str, dict[str, Parameter]] = {
     "moead-ss": {
@@ -36,7 +35,8 @@ OWN: dict[str, dict[str, Parameter]] = {
         "crossover_rate": Parameter(1),
         **_MUTATION,
         "augmentation": Parameter(100, most=1000, plain=0),
-        "end_share": Parameter(0.1, plain=0),
+        "end_share": Parameter(0.2, plain=0),
+        "turns": Parameter(4, 1, 1000, whole=True, plain=1),
     },
     "vepso": {
         "inertia": Parameter(0.7298),
@@ -66,7 +66,7 @@ OWN: dict[str, dict[str, Parameter]] = {
 
 
 def resolve_parameters(algorithm: str, given: Mapping[str, float], plain: bool) -> dict[str, float]:
-    """The defaults, overridden by `name` and then by `algorithm.name`. Other algorithms' names are checked too."""
+    """The defaults, overridden by `name` and then by `algorithm.name`. All names are checked."""
     values = {
         name: parameter.plain if plain and parameter.plain is not None else parameter.default
         for name, parameter in {**SHARED, **OWN.get(algorithm, {})}.items()

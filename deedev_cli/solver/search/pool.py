@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from deedev_cli.model.arrays import Floats
+from deedev_cli.model.arrays import Floats, Ints
 from deedev_cli.solver.compiling import inner
 
 Records = NDArray[Any]
@@ -17,21 +17,26 @@ OBJECTIVE_COUNT = 3
 class Pool(NamedTuple):
     """`objectives` are all minimised and include the penalty.
 
-    `tally` is the problem's own record of each candidate; it lets a child reuse its parent's evaluation.
+    Genes come in blocks. `tally` is the problem's own record of each block, which lets a child reuse its
+    parent's evaluation. Two rows' blocks with the same `version` are equal, so copying skips them.
     """
 
     genes: Floats
     tally: Floats
+    version: Ints
     objectives: Floats
     violation: Floats
+    latest_version: Ints
 
 
-def new_pool(rows: int, genes: int, tally_size: int) -> Pool:
+def new_pool(rows: int, genes: int, blocks: int, tally_fields: int) -> Pool:
     return Pool(
-        np.zeros((rows, genes)),
-        np.zeros((rows, tally_size)),
-        np.zeros((rows, OBJECTIVE_COUNT)),
-        np.zeros(rows),
+        genes=np.zeros((rows, genes)),
+        tally=np.zeros((rows, blocks, tally_fields)),
+        version=np.zeros((rows, blocks), dtype=np.int64),
+        objectives=np.zeros((rows, OBJECTIVE_COUNT)),
+        violation=np.zeros(rows),
+        latest_version=np.zeros(1, dtype=np.int64),
     )
 
 
@@ -50,8 +55,20 @@ def copy_values(source: Floats, target: Floats) -> None:
 
 
 @inner
+def mark_changed(pool: Pool, row: int, block: int) -> None:
+    pool.latest_version[0] += 1
+    pool.version[row, block] = pool.latest_version[0]
+
+
+@inner
 def copy_row(pool: Pool, source: int, target: int) -> None:
-    copy_values(pool.genes[source], pool.genes[target])
-    copy_values(pool.tally[source], pool.tally[target])
+    size = pool.genes.shape[1] // pool.version.shape[1]
+    for block in range(pool.version.shape[1]):
+        if pool.version[target, block] != pool.version[source, block]:
+            pool.version[target, block] = pool.version[source, block]
+            copy_values(
+                pool.genes[source, block * size : (block + 1) * size], pool.genes[target, block * size :]
+            )
+            copy_values(pool.tally[source, block], pool.tally[target, block])
     copy_values(pool.objectives[source], pool.objectives[target])
     pool.violation[target] = pool.violation[source]

@@ -11,7 +11,7 @@ from numba.extending import overload
 from deedev_cli.model.arrays import Floats
 from deedev_cli.solver.compiling import INNER_OPTIONS, inner
 from deedev_cli.solver.randomness import Stream, below, uniform
-from deedev_cli.solver.search.pool import Pool
+from deedev_cli.solver.search.pool import Pool, new_pool
 
 
 class Space(NamedTuple):
@@ -28,7 +28,10 @@ class Space(NamedTuple):
     block_size: int
     window_blocks: int
     move_share: float
-    tally_size: int
+    tally_fields: int
+
+    def new_pool(self, rows: int) -> Pool:
+        return new_pool(rows, len(self.lower), len(self.lower) // self.block_size, self.tally_fields)
 
 
 class Problem(Protocol):
@@ -36,7 +39,10 @@ class Problem(Protocol):
     def space(self) -> Space: ...
 
     def evaluate(self, pool: Pool, row: int, start: int, stop: int) -> None:
-        """Repair and score a row after a move, or after genes `start` to `stop` have changed."""
+        """Repair and score a row after a move, or after genes `start` to `stop` have changed.
+
+        It calls `mark_changed` for every block that differs from before.
+        """
 
     def move(self, pool: Pool, row: int, weights: Floats, stream: Stream) -> None:
         """Change a row in a way that is likely to lower the weighted sum of its objectives."""

@@ -90,11 +90,12 @@ def _add_crowding(pool: Pool, ranking: Ranking, order: Ints, objective: int) -> 
         latest[ranking.rank[row]] = -1
     for row in order:
         rank = ranking.rank[row]
-        if spread[rank] == 0:
+        # A constant objective has no ends to keep, but every front keeps its first and last in cost.
+        if spread[rank] == 0 and objective > 0:
             continue
         if latest[rank] < 0:
             ranking.crowding[row] = math.inf
-        else:
+        elif spread[rank] > 0:
             gap = (pool.objectives[row, objective] - pool.objectives[latest[rank], objective]) / spread[rank]
             ranking.crowding[row] += gap
             ranking.crowding[latest[rank]] += gap

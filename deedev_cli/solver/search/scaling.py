@@ -14,7 +14,7 @@ def new_scale() -> Records:
 
 @inner
 def measure_scale(pool: Pool, rows: Ints, scale: Records) -> None:
-    """Map the rows' range to 0-1. Penalties would stretch it, so feasible rows count alone if there are any."""
+    """Map the rows' range to 0-1. Penalties would stretch it, so only feasible rows count, if any."""
     feasible = 0
     for row in rows:
         feasible += pool.violation[row] == 0

@@ -9,6 +9,7 @@ import numpy as np
 from deedev_cli.model.arrays import Floats
 from deedev_cli.solver.arrays import UnitArrays
 from deedev_cli.solver.compiling import inner
+from deedev_cli.solver.quick_exp import quick_exp
 from deedev_cli.solver.valves.limits import ROUNDING_MW
 from deedev_cli.solver.valves.options import OPTIONS, UNCHANGED
 from deedev_cli.solver.valves.plant import Mover
@@ -31,7 +32,7 @@ def add_prices(
     for option in range(OPTIONS):
         mw = output_mw[option]
         valve = ripple * _arch((mw - unit.min_mw) / unit.valve_gap_mw)
-        value = (linear + quadratic * mw) * mw + valve + zeta * _exp(phi * mw)
+        value = (linear + quadratic * mw) * mw + valve + zeta * quick_exp(phi * mw)
         within = (mw >= unit.min_mw - ROUNDING_MW) & (mw <= unit.max_mw + ROUNDING_MW)
         price[option] += value if within | (option == UNCHANGED) else np.inf
 
@@ -42,10 +43,3 @@ def _arch(x: float) -> float:
     fraction = x - np.floor(x)
     hump = fraction * (1 - fraction)
     return hump * (np.pi + hump * (3.141723 + hump * (1.113136 + hump * 0.217938)))
-
-
-@inner
-def _exp(x: float) -> float:
-    """exp(x), to one part in a million for |x| up to 10."""
-    small = x / 64
-    return (1 + small * (1 + small * (1 / 2 + small * (1 / 6 + small * (1 / 24 + small / 120))))) ** 64

@@ -6,7 +6,7 @@ A day-ahead problem never changes, so that happens at a fixed interval. The newc
 
 from typing import NamedTuple
 
-from deedev_cli.solver.compiling import inner, kernel
+from deedev_cli.solver.compiling import ZERO, inner, kernel
 from deedev_cli.solver.randomness import Stream, below, uniform
 from deedev_cli.solver.search.algorithm import Algorithm, Plan, draw_at_random
 from deedev_cli.solver.search.operators import polynomial_mutation, simulated_binary_crossover
@@ -62,7 +62,7 @@ def _replace_members(
         count -= 1
         row = state.ranking.rows[place]
         if mutate:
-            span = (place - place, len(problem.space.lower))
+            span = (ZERO, len(problem.space.lower))
             mutations = NEWCOMER_MUTATION_FACTOR * state.parameters[0].mutations
             polynomial_mutation(
                 problem.space, pool.genes[row], span, mutations, NEWCOMER_MUTATION_INDEX, stream

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deedev_cli.model.arrays import Floats, Ints
-from deedev_cli.solver.compiling import inner, kernel
+from deedev_cli.solver.compiling import ZERO, inner, kernel
 from deedev_cli.solver.randomness import Stream, below, uniform
 from deedev_cli.solver.search.algorithm import Algorithm, Plan, draw_at_random
 from deedev_cli.solver.search.operators import differential_crossover, polynomial_mutation, two_others
@@ -21,13 +21,15 @@ LEAST_WEIGHT = 1e-3
 
 
 class State(NamedTuple):
-    """Row i of the pool solves subproblem i, and the last row is the child."""
+    """Row i of the pool solves subproblem i, and the last row is the child. The first `ends` rows
+    have one objective each.
+    """
 
     parameters: Records
     weights: Floats
     nearest: Ints
     everyone: Ints
-    turns: Ints
+    ends: int
     fitness: Floats
     scale: Records
     move_weights: Floats
@@ -44,7 +46,7 @@ def prepare(space: Space, plan: Plan) -> State:
         np.maximum(weights, LEAST_WEIGHT),
         np.array(nearest),
         everyone,
-        everyone[: int(space.varies.sum())].copy(),
+        int(space.varies.sum()),
         np.zeros(plan.population),
         new_scale(),
         np.zeros(OBJECTIVE_COUNT),
@@ -122,9 +124,12 @@ def advance(problem: Problem, pool: Pool, state: State, stream: Stream, first: i
         measure_scale(pool, state.everyone, state.scale)
         for member in state.everyone:
             state.fitness[member] = _tchebycheff(state, member, pool.objectives[member])
-        for turn in state.everyone:
-            at_end = uniform(stream) < parameters.end_share
-            member = below(stream, len(state.turns)) if at_end else turn
+        member, turns = ZERO, int(parameters.turns)
+        for turn in range(generation * len(state.everyone), (generation + 1) * len(state.everyone)):
+            # Several turns in a row find the member's genes still in the processor's cache.
+            if turn % turns == 0:
+                at_end = uniform(stream) < parameters.end_share
+                member = below(stream, state.ends) if at_end else turn // turns % len(state.everyone)
             mates = state.nearest[member] if uniform(stream) < parameters.locality else state.everyone
             _breed(problem, pool, state, member, mates, stream)
             _offer(pool, state, member, mates, stream)

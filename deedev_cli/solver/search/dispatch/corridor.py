@@ -7,6 +7,7 @@ import numpy as np
 from deedev_cli.model.arrays import Floats
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.arrays import fleet_arrays
+from deedev_cli.solver.search.pool import Records, records
 
 # Rows of `Corridor.kwh`, each [period, cohort] and per vehicle. FLOOR and CEILING bound the energy at a
 # period's end. RISE and FALL bound its change in the period, trip included; *_AFTER sum the later periods.
@@ -15,14 +16,18 @@ FLOOR, CEILING, RISE, FALL, RISE_AFTER, FALL_AFTER, TRIP = range(7)
 # vehicle in one period, and the wear price.
 MW_PER_KWH_STORED, MW_PER_KWH_DRAWN, WEAR_PER_MWH = range(3)
 
+# Empty cohorts fill the last vector, which is quicker than finishing each loop one cohort at a time.
+VECTOR_LANES = 8
+
 
 class Corridor(NamedTuple):
-    """`levels_kwh` is working memory, [period, cohort]."""
+    """The last three are working memory: levels by period and cohort, and the legs of a fleet move."""
 
     kwh: Floats
     rates: Floats
     levels_kwh: Floats
-    shift: Floats
+    legs: Records
+    leg_work: Floats
 
 
 def build_corridor(scenario: Scenario) -> Corridor:
@@ -36,12 +41,13 @@ def build_corridor(scenario: Scenario) -> Corridor:
     _narrow_to_reachable(floor, ceiling, rise, fall)
     after = [change.sum(axis=0) - change.cumsum(axis=0) for change in (rise, fall)]
     thousands = fleet.vehicles / 1000
-    return Corridor(
-        np.array([floor, ceiling, rise, fall, *after, fleet.trip_kwh]),
-        np.array([thousands / stored_per_kw, thousands / drawn_per_kw, fleet.wear_per_mwh]),
-        np.zeros_like(rise),
-        np.zeros((4, len(thousands))),
+    padding = -len(thousands) % VECTOR_LANES
+    kwh = np.pad([floor, ceiling, rise, fall, *after, fleet.trip_kwh], [(0, 0), (0, 0), (0, padding)])
+    rates = np.pad(
+        [thousands / stored_per_kw, thousands / drawn_per_kw, fleet.wear_per_mwh], [(0, 0), (0, padding)]
     )
+    legs = records(2, offset=0, side=0, value=0, pivot_mw=0)
+    return Corridor(kwh, rates, np.zeros_like(kwh[FLOOR]), legs, np.zeros((len(legs), 4, rates.shape[1])))
 
 
 def _narrow_to_reachable(floor: Floats, ceiling: Floats, rise: Floats, fall: Floats) -> None:

@@ -3,17 +3,8 @@
 import math
 
 from deedev_cli.solver.compiling import inner
+from deedev_cli.solver.quick_exp import quick_exp
 from deedev_cli.solver.search.pool import Record
-
-
-@inner
-def _exp(x: float) -> float:
-    """e^x as a short series raised to the power 128: no library call, and good to 1e-9 for |x| < 20."""
-    r = x / 128
-    value = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720 + r / 5040))))))
-    for _ in range(7):
-        value *= value
-    return value
 
 
 @inner
@@ -28,16 +19,16 @@ def valve_cost_per_h(unit: Record, mw: float) -> float:
 
 @inner
 def emission_per_h(unit: Record, mw: float) -> float:
-    return unit.alpha + (unit.beta + unit.gamma * mw) * mw + unit.zeta * _exp(unit.phi * mw)
+    return unit.alpha + (unit.beta + unit.gamma * mw) * mw + unit.zeta * quick_exp(unit.phi * mw)
 
 
 @inner
-def weighted_derivatives(
-    unit: Record, mw: float, cost_weight: float, emission_weight: float
-) -> tuple[float, float]:
-    """Slope and curvature of the weighted sum of smooth cost and emission."""
-    growth = unit.zeta * unit.phi * _exp(unit.phi * mw)
-    slope = cost_weight * (unit.b + 2 * unit.c * mw) + emission_weight * (
-        unit.beta + 2 * unit.gamma * mw + growth
-    )
-    return slope, cost_weight * 2 * unit.c + emission_weight * (2 * unit.gamma + unit.phi * growth)
+def cost_derivatives(unit: Record, mw: float) -> tuple[float, float]:
+    """Slope and curvature of the smooth cost."""
+    return unit.b + 2 * unit.c * mw, 2 * unit.c
+
+
+@inner
+def emission_derivatives(unit: Record, mw: float) -> tuple[float, float]:
+    growth = unit.zeta * unit.phi * quick_exp(unit.phi * mw)
+    return unit.beta + 2 * unit.gamma * mw + growth, 2 * unit.gamma + unit.phi * growth

@@ -8,10 +8,10 @@ from deedev_cli.model.arrays import Floats, Ints
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.arrays import available_renewable_mw, fleet_arrays, unit_arrays
 from deedev_cli.solver.points import emission_per_h, fuel_cost_per_h
-from deedev_cli.solver.search.dispatch.corridor import CEILING, FLOOR, Corridor, build_corridor
+from deedev_cli.solver.search.dispatch.corridor import CEILING, FLOOR, build_corridor
+from deedev_cli.solver.search.dispatch.fleet_repair import follow_shares
 from deedev_cli.solver.search.dispatch.problem import Dispatch
 from deedev_cli.solver.search.dispatch.tables import TALLY_FIELDS, build_grid
-from deedev_cli.solver.search.dispatch.fleet_repair import follow_shares
 from deedev_cli.solver.search.pool import Pool
 from deedev_cli.solver.search.problem import Space
 
@@ -34,7 +34,7 @@ def encode(scenario: Scenario, plain: bool, parameters: Mapping[str, float]) -> 
         block_size=lower.shape[1],
         window_blocks=0 if plain else max(round(WINDOW_H / scenario.day.step_h), 1),
         move_share=0.0 if plain else float(parameters["move_share"]),
-        tally_size=periods * TALLY_FIELDS,
+        tally_fields=TALLY_FIELDS,
     )
     penalties = parameters["penalty"] * per_mw
     rules = {
@@ -45,7 +45,8 @@ def encode(scenario: Scenario, plain: bool, parameters: Mapping[str, float]) -> 
         "cost_penalty_per_mw": penalties[0],
         "emission_penalty_per_mw": penalties[1],
         "revenue_penalty_per_mw": penalties[2],
-        **{f"t{i}": parameters.get(f"t{i}", 0) for i in range(12)},
+        # Fine moves would otherwise settle just past a limit, where the penalty is next to nothing.
+        "surcharge_mw": 0.0 if plain else 0.1,
     }
     return Dispatch(space, build_grid(scenario, space.block_size, rules), corridor)
 
@@ -78,6 +79,7 @@ def decode(
         if scenario.cohorts and not problem.grid.rules["genes_by_cohort"][0]:
             follow_shares(problem.corridor, levels_kwh[:, 0])
             levels_kwh = problem.corridor.levels_kwh
+        levels_kwh = levels_kwh[:, : len(scenario.cohorts)]
         gained_kwh = levels_kwh - np.roll(levels_kwh, 1, axis=0) + fleet.trip_kwh
         gained_kwh[np.abs(gained_kwh) < 1e-11] = 0.0
         drawn_kwh = np.where(

@@ -20,7 +20,13 @@ from deedev_cli.solver.search.dispatch.corridor import (
     WEAR_PER_MWH,
     Corridor,
 )
-from deedev_cli.solver.search.dispatch.tables import CHARGE_MW, DISCHARGE_MW, REVENUE, TALLY_FIELDS, Grid
+from deedev_cli.solver.search.dispatch.tables import (
+    CHANGED,
+    CHARGE_MW,
+    DISCHARGE_MW,
+    REVENUE,
+    Grid,
+)
 from deedev_cli.solver.search.operators import clip
 
 
@@ -74,7 +80,7 @@ def _account(
     tally[REVENUE] = (facts.price_per_mwh * (discharge_mw - charge_mw) - wear_per_h) * grid.rules[0].step_h
     if abs(charge_mw - tally[CHARGE_MW]) + abs(discharge_mw - tally[DISCHARGE_MW]) > 1e-8:
         tally[CHARGE_MW], tally[DISCHARGE_MW] = charge_mw, discharge_mw
-        facts.units_stale = True
+        facts.units_stale = CHANGED
 
 
 @inner
@@ -90,6 +96,7 @@ def repair_fleet(grid: Grid, corridor: Corridor, genes: Floats, tally: Floats) -
         grid.periods[period].fleet_stale = False
         if not (stale or before_changed):
             continue
+        grid.periods[period].touched = True
         levels, before = genes[period, len(grid.sources) :], genes[period - 1, len(grid.sources) :]
         if by_cohort:
             before_changed = _hold_levels(corridor, period, levels, before, midnight) or stale

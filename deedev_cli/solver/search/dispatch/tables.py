@@ -11,13 +11,19 @@ from deedev_cli.model.arrays import Floats
 from deedev_cli.model.grid import Reserve
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.arrays import available_renewable_mw, loss_arrays, unit_arrays
-from deedev_cli.solver.search.pool import Records, records
+from deedev_cli.solver.compiling import inner
+from deedev_cli.solver.search.pool import Record, Records, records
 
 # A candidate's tally holds these for each period.
-COST, EMISSION, REVENUE, SHORTFALL_MW, CHARGE_MW, DISCHARGE_MW = range(6)
-TALLY_FIELDS = 6
+COST, EMISSION, REVENUE, SHORTFALL_MW, CHARGE_MW, DISCHARGE_MW, MARGINAL_COST, MARGINAL_EMISSION = range(8)
+TALLY_FIELDS = 8
+
+# A period's `units_stale` is 0 or one of these: it has changed itself, or only the period before has.
+CHANGED, FOLLOWS_CHANGE = 1, 2
 
 UNLIMITED_MW = 1e15
+# A breach this small is rounding, and a thousandth of what the checker allows.
+ROUNDING_MW = 1e-6
 
 
 class Grid(NamedTuple):
@@ -29,7 +35,6 @@ class Grid(NamedTuple):
     loss_b_per_mw: Floats
     initial_mw: Floats
     sources: Records
-    coupling: Floats
     block_size: int
 
 
@@ -61,6 +66,8 @@ def build_grid(scenario: Scenario, block_size: int, rules: dict[str, float]) -> 
         up_reserve_mw=reserve.up_share * scenario.load_mw,
         units_stale=0,
         fleet_stale=0,
+        extra_mw=0,
+        touched=0,
     )
     rule_table = records(
         1,
@@ -81,6 +88,10 @@ def build_grid(scenario: Scenario, block_size: int, rules: dict[str, float]) -> 
         losses.b_per_mw,
         initial_mw,
         sources,
-        np.zeros(count),
         block_size,
     )
+
+
+@inner
+def ramp_slack_mw(unit: Record, period: int) -> float:
+    return unit.first_slack_mw if period == 0 else 0.0

@@ -2,25 +2,25 @@
 
 from deedev_cli.model.arrays import Floats
 from deedev_cli.solver.compiling import inner
-from deedev_cli.solver.randomness import Stream, below, uniform
-from deedev_cli.solver.search.dispatch.curves import weighted_derivatives
-from deedev_cli.solver.search.dispatch.tables import UNLIMITED_MW, Grid
-from deedev_cli.solver.search.dispatch.unit_repair import measure_loss, ramp_slack_mw
+from deedev_cli.solver.randomness import Stream, uniform
+from deedev_cli.solver.search.dispatch.curves import cost_derivatives, emission_derivatives
+from deedev_cli.solver.search.dispatch.tables import CHANGED, UNLIMITED_MW, Grid, ramp_slack_mw
+from deedev_cli.solver.search.dispatch.unit_repair import measure_loss
 from deedev_cli.solver.search.operators import clip
 
 
 @inner
-def survey(grid: Grid, genes: Floats, first: int, stop: int, weights: Floats) -> float:
+def _survey(grid: Grid, genes: Floats, first: int, stop: int, weights: Floats) -> None:
     """For a change of the same size in periods `first` to `stop`: each source's room, slope and give.
 
-    Give is the MW by which a source moves per unit of price. Returns the weighted price of one more MW.
+    Give is the MW by which a source moves per unit of price.
     """
     count = len(grid.units)
     measure_loss(grid, genes[(first + stop) // 2])
     before, at_first = genes[first - 1] if first else grid.initial_mw, genes[first]
     at_last, after = genes[stop - 1], genes[min(stop, len(genes) - 1)]
     end_slack_mw = UNLIMITED_MW if stop == len(grid.periods) else 0.0
-    priced = flexible_mw = total_give = 0.0
+    total_give = 0.0
     for i in range(count):
         unit, source = grid.units[i], grid.sources[i]
         slack_mw, entry_mw, exit_mw = (
@@ -34,23 +34,19 @@ def survey(grid: Grid, genes: Floats, first: int, stop: int, weights: Floats) ->
         for period in range(first, stop):
             mw = genes[period, i]
             up_mw, down_mw = min(up_mw, unit.max_mw - mw), min(down_mw, mw - unit.min_mw)
-            derivatives = weighted_derivatives(unit, mw, weights[0], weights[1])
-            slope += derivatives[0]
-            curvature += derivatives[1]
+            cost, emission = cost_derivatives(unit, mw), emission_derivatives(unit, mw)
+            slope += weights[0] * cost[0] + weights[1] * emission[0]
+            curvature += weights[0] * cost[1] + weights[1] * emission[1]
         source.high_mw, source.low_mw, source.slope = max(up_mw, 0.0), -max(down_mw, 0.0), slope
         # A linear or concave curve gets a slight curvature, so that its step is long but finite.
         source.give = 1 / max(curvature, 0.01 * abs(slope) / (unit.max_mw - unit.min_mw + 1e-9), 1e-100)
         total_give += source.give
-        free_mw = min(source.high_mw, -source.low_mw) + 1e-6
-        priced += free_mw * slope / source.delivery
-        flexible_mw += free_mw
     renewables = grid.sources[count]
     renewables.high_mw, renewables.low_mw, renewables.give = UNLIMITED_MW, -UNLIMITED_MW, total_give
     for period in range(first, stop):
         used_mw = genes[period, count]
         renewables.high_mw = min(renewables.high_mw, grid.periods[period].renewable_mw - used_mw)
         renewables.low_mw = max(renewables.low_mw, -used_mw)
-    return 0.0 if renewables.high_mw > 1e-3 else priced / flexible_mw
 
 
 @inner
@@ -83,23 +79,22 @@ def _clear_market(grid: Grid, extra_mw: float) -> None:
 
 
 @inner
-def redispatch(grid: Grid, genes: Floats, first: int, stop: int, extra_mw: float, step: float) -> None:
-    """After a `survey` of the same periods."""
+def redispatch(
+    grid: Grid, genes: Floats, span: tuple[int, int], weights: Floats, extra_mw: float, stream: Stream
+) -> None:
+    """All sources take up `extra_mw`. Without any, a random few take a step of random length.
+
+    That randomness finds the steps that the reserve allows.
+    """
+    first, stop = span
+    _survey(grid, genes, first, stop, weights)
+    step = 1.0
+    if extra_mw == 0:
+        taking_part, step = 0.1 + uniform(stream), min(1.0, 2 * uniform(stream))
+        for source in grid.sources:
+            source.give *= uniform(stream) < taking_part
     _clear_market(grid, extra_mw)
     for period in range(first, stop):
-        mw = genes[period]
         for i in range(len(grid.sources)):
-            mw[i] += step * grid.sources[i].change_mw
-        grid.periods[period].units_stale = True
-
-
-@inner
-def move_units(grid: Grid, genes: Floats, weights: Floats, stream: Stream) -> None:
-    periods = len(grid.periods)
-    length = min(1 + int(uniform(stream) ** 3 * grid.rules[0].t0 / grid.rules[0].step_h), periods)
-    first = below(stream, periods - length + 1)
-    survey(grid, genes, first, first + length, weights)
-    taking_part = grid.rules[0].t1 + uniform(stream)
-    for source in grid.sources:
-        source.give *= uniform(stream) < taking_part
-    redispatch(grid, genes, first, first + length, 0.0, min(1.0, grid.rules[0].t2 * uniform(stream)))
+            genes[period, i] += step * grid.sources[i].change_mw
+        grid.periods[period].units_stale = CHANGED

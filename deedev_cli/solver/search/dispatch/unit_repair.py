@@ -4,17 +4,9 @@ import math
 
 from deedev_cli.model.arrays import Floats
 from deedev_cli.solver.compiling import inner
-from deedev_cli.solver.search.dispatch.tables import CHARGE_MW, DISCHARGE_MW, Grid
+from deedev_cli.solver.search.dispatch.reserve import free_reserve, spare_reserve_mw
+from deedev_cli.solver.search.dispatch.tables import CHARGE_MW, DISCHARGE_MW, ROUNDING_MW, Grid, ramp_slack_mw
 from deedev_cli.solver.search.operators import clip
-from deedev_cli.solver.search.pool import Record
-
-# A breach this small is rounding, and a thousandth of what the checker allows.
-ROUNDING_MW = 1e-6
-
-
-@inner
-def ramp_slack_mw(unit: Record, period: int) -> float:
-    return unit.first_slack_mw if period == 0 else 0.0
 
 
 @inner
@@ -64,64 +56,6 @@ def _balance(grid: Grid, mw: Floats, period: int, demand_mw: float) -> float:
 
 
 @inner
-def spare_reserve_mw(
-    grid: Grid, mw: Floats, before_mw: Floats, period: int, fleet_mw: float
-) -> tuple[float, float]:
-    """Up [21] and down [22] reserve beyond what is required."""
-    rules = grid.rules[0]
-    up_mw = -grid.periods[period].up_reserve_mw - rules.ev_up * fleet_mw
-    down_mw = -rules.ev_down * fleet_mw
-    for i in range(len(grid.units)):
-        unit = grid.units[i]
-        slack_mw = ramp_slack_mw(unit, period)
-        up_mw += min(
-            min(unit.max_mw, before_mw[i] + unit.reach_up_mw + slack_mw) - mw[i], unit.response_up_mw
-        )
-        lowest_mw = max(unit.min_mw, before_mw[i] - unit.reach_down_mw - slack_mw)
-        down_mw += min(mw[i] - lowest_mw, unit.response_down_mw)
-    return up_mw, down_mw
-
-
-@inner
-def _knee_mw(unit: Record, before_mw: float, period: int, side: float, for_next: bool) -> float:
-    """The output past which each MW takes one from the unit's reserve, in this period or the next."""
-    slack_mw = ramp_slack_mw(unit, period)
-    if for_next:
-        return unit.max_mw - unit.reach_up_mw if side > 0 else unit.min_mw + unit.reach_down_mw
-    if side > 0:
-        return min(unit.max_mw, before_mw + unit.reach_up_mw + slack_mw) - unit.response_up_mw
-    return max(unit.min_mw, before_mw - unit.reach_down_mw - slack_mw) + unit.response_down_mw
-
-
-@inner
-def _free_reserve(
-    grid: Grid, mw: Floats, before_mw: Floats, period: int, short_mw: float, for_next: bool
-) -> None:
-    """Pull the units that are past their knee back toward it, and keep the balance from undoing that."""
-    side = 1.0 if short_mw > 0 else -1.0
-    past_mw = 0.0
-    for i in range(len(grid.units)):
-        source = grid.sources[i]
-        knee_mw = _knee_mw(grid.units[i], before_mw[i], period, side, for_next)
-        source.knee_mw = clip(knee_mw, source.low_mw, source.high_mw)
-        past_mw += max(side * (mw[i] - source.knee_mw), 0.0)
-    kept = 1 - abs(short_mw) / past_mw if past_mw > abs(short_mw) else 0.0
-    for i in range(len(grid.units)):
-        source = grid.sources[i]
-        limit_mw = source.knee_mw + side * kept * max(side * (mw[i] - source.knee_mw), 0.0)
-        if side > 0 and not for_next:
-            source.high_mw = limit_mw
-        elif not for_next:
-            source.low_mw = limit_mw
-        mw[i] = min(mw[i], limit_mw) if side > 0 else max(mw[i], limit_mw)
-        if for_next and side * (mw[i] - source.knee_mw) >= 0:
-            if side > 0:
-                source.high_mw = mw[i]
-            else:
-                source.low_mw = mw[i]
-
-
-@inner
 def repair_period(grid: Grid, genes: Floats, period: int, tally: Floats, next_short_mw: float) -> float:
     """Returns the MW by which balance and reserve are still missed: + for too little room up, − down.
 
@@ -140,15 +74,28 @@ def repair_period(grid: Grid, genes: Floats, period: int, tally: Floats, next_sh
     short_mw, for_next = next_short_mw, next_short_mw != 0
     while True:
         if short_mw:
-            _free_reserve(grid, mw, before_mw, period, short_mw * (1 + rules.t6), for_next)
+            free_reserve(grid, mw, before_mw, period, short_mw, for_next)
         missing_mw = _balance(grid, mw, period, demand_mw)
-        up_mw = down_mw = 0.0
-        if rules.holds_reserve:
-            up_mw, down_mw = spare_reserve_mw(grid, mw, before_mw, period, tally[CHARGE_MW] + tally[DISCHARGE_MW])
+        up_mw, down_mw = spare_reserve_mw(grid, mw, before_mw, period, tally)
         if min(up_mw, down_mw) >= -ROUNDING_MW or mends_left == 0:
             lacking_up_mw = max(missing_mw, 0.0) + max(-up_mw, 0.0)
             lacking_down_mw = max(-missing_mw, 0.0) + max(-down_mw, 0.0)
             total_mw = lacking_up_mw + lacking_down_mw
-            return math.copysign(total_mw, lacking_up_mw - lacking_down_mw) if total_mw > 3 * ROUNDING_MW else 0.0
+            return (
+                math.copysign(total_mw, lacking_up_mw - lacking_down_mw)
+                if total_mw > 3 * ROUNDING_MW
+                else 0.0
+            )
         mends_left -= 1
         short_mw, for_next = -up_mw if up_mw < down_mw else down_mw, False
+
+
+@inner
+def still_holds(grid: Grid, genes: Floats, period: int, tally: Floats) -> bool:
+    """Whether a sound period keeps its ramps and reserve after a change to the one before."""
+    mw, before_mw = genes[period], genes[period - 1]
+    for i in range(len(grid.units)):
+        if not -grid.units[i].fall_mw - 1e-9 <= mw[i] - before_mw[i] <= grid.units[i].rise_mw + 1e-9:
+            return False
+    up_mw, down_mw = spare_reserve_mw(grid, mw, before_mw, period, tally)
+    return min(up_mw, down_mw) >= -ROUNDING_MW
