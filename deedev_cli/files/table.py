@@ -49,6 +49,7 @@ class Table:
     titles: tuple[str, ...]  # the lines above the header
     lines: list[str]  # from the first row of data to the last
     line_numbers: Sequence[int]
+    row_length: int  # cells in the header as written, or else in a usual row
 
     @property
     def width(self) -> int:
@@ -106,6 +107,7 @@ class Table:
         decimal = decimal or self.decimal_mark(column, rows)
         numbers = []
         for row in rows:
+            self._refuse_split_number(row)
             number = parse_number(row.cells[column], decimal)
             if number is None:
                 cell = row.cells[column]
@@ -132,6 +134,13 @@ class Table:
             f"{self.place(doubtful, column)}: {quote(cell)} can be {parse_number(cell, '.'):g} or "
             f"{parse_number(cell, ','):g}, and no other number shows the decimal mark. {remedy}"
         )
+
+    def _refuse_split_number(self, row: Row) -> None:
+        if self.delimiter == "," and any(cell[:1].isdigit() for cell in row.cells[self.row_length :]):
+            raise InputError(
+                f"{self.source}, line {row.line}: more than the {self.row_length} cells of the header or the "
+                "other rows. Put a number with a comma in quotes, or name every column."
+            )
 
     @cached_property
     def _proven_mark(self) -> str | None:
@@ -183,19 +192,20 @@ def _find_table(
 
     header_index = find_header(above, shape)
     heading = [] if header_index is None else above[header_index:]
-    width = max(shape.width, len(heading[0])) if heading else shape.width
+    row_length = len(heading[0]) if heading else shape.width
+    width = max(shape.width, row_length)
+    if delimiter == " ":  # a stamp or a row name has split into more cells than it has names
+        heading = [[""] * (width - row_length) + row for row in heading]
     heading = [(row + [""] * width)[:width] for row in heading]
-    labels = [" ".join(" ".join(row[column] for row in heading).split()) for column in range(width)]
-    titles = [" ".join(filter(None, row)) for row in above[:header_index]]
-    header = tuple(heading[0]) if heading else ()
     return Table(
         source,
         delimiter,
-        header,
-        tuple(labels),
-        tuple(titles),
-        lines[start : end + 1],
-        range(start + 1, end + 2),
+        header=tuple(heading[0]) if heading else (),
+        labels=tuple(" ".join(" ".join(row[column] for row in heading).split()) for column in range(width)),
+        titles=tuple(" ".join(filter(None, row)) for row in above[:header_index]),
+        lines=lines[start : end + 1],
+        line_numbers=range(start + 1, end + 2),
+        row_length=row_length,
     )
 
 
@@ -245,14 +255,9 @@ def _join_quoted_lines(lines: list[str]) -> None:
     index = 0
     while index + 1 < len(odd):
         start, end = odd[index], odd[index + 1]
-        opens = lines[start].rpartition('"')[0].replace('""', "").rstrip(' "')[-1:] in (
-            "",
-            ",",
-            ";",
-            "\t",
-            "|",
-        )
-        if (opens or lines[start].startswith('"')) and end - start <= _LONGEST_QUOTE_LINES:
+        before = lines[start].rpartition('"')[0].replace('""', "").rstrip(' "')
+        opens = lines[start].startswith('"') or before[-1:] in ",;\t|"
+        if opens and end - start <= _LONGEST_QUOTE_LINES:
             lines[start : end + 1] = [" ".join(lines[start : end + 1])] + [""] * (end - start)
             index += 1
         index += 1

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
+from deedev_cli import limits
 from deedev_cli.files.cells import Kind, kind_of
 
 ONE_COLUMN = "\x00"  # a separator that no text holds
@@ -66,9 +67,10 @@ def _splits_in_columns(lines: Sequence[str], delimiter: str) -> bool:
         return True
     if any(kind_of(row[0]) is Kind.STAMP for row in data):
         return True
-    counts = [int(row[0]) for row in data[:24] if row[0].isdecimal() and len(row[0]) < 9]
+    counts = sorted(int(row[0]) for row in data[:24] if row[0].isdecimal() and len(row[0]) < 4)
     rises = [later - earlier for earlier, later in pairwise(counts)]
-    return bool(rises) and 4 * rises.count(1) >= 3 * len(rises)
+    is_period = bool(rises) and (counts[0] <= 2 or (len(counts) > 20 and counts[-1] <= limits.MAX_PERIODS))
+    return is_period and 4 * rises.count(1) >= 3 * len(rises)
 
 
 @dataclass(frozen=True)

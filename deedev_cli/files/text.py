@@ -74,7 +74,14 @@ def _decode(data: bytes, source: str) -> str:
                 "Save it again as text in UTF-8."
             ) from None
         start = data.rfind(b"\n", 0, error.start) + 1
-    return data.decode(_code_page(data[start : start + _SAMPLE_BYTES]), errors="replace")
+    sample = data[max(0, start - _SAMPLE_BYTES) : start + _SAMPLE_BYTES]
+    return data.decode("utf-8" if _is_mostly_utf8(sample) else _code_page(sample), errors="replace")
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    """One stray byte does not turn a file's other accents into a code page."""
+    accents = [letter for letter in sample.decode("utf-8", errors="replace") if not letter.isascii()]
+    return 3 * accents.count("\ufffd") <= len(accents)
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -63,3 +63,9 @@ def test_a_stray_quote_swallows_no_rows():
 def test_what_is_no_table_or_past_a_limit(text, said):
     with pytest.raises(InputError, match=said):
         parse_table(text, "x")
+
+
+@pytest.mark.parametrize("rows", ["1,998\n2,1,036\n3,997\n", "1,998\n2,1,036\n3,1,110\n"])
+def test_an_unquoted_comma_in_a_number_is_not_cut_off(rows):
+    with pytest.raises(InputError, match="line 3: more than the 2 cells"):
+        parse_table("hour,load\n" + rows, "x").numbers(1)

@@ -45,3 +45,7 @@ def test_a_file_that_cannot_be_read(tmp_path, name, said):
     (tmp_path / "big").write_text("1" * 11)
     with pytest.raises(InputError, match=said):
         read_text(tmp_path / name, max_bytes=10)
+
+
+def test_a_stray_byte_spoils_only_itself():
+    assert decode_text(WESTERN.encode() + b"\xff", "x") == WESTERN + "\ufffd"

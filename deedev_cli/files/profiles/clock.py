@@ -75,6 +75,8 @@ def _by_elapsed_time(ordered: list[Reading]) -> list[Reading]:
 
 def _whole_day(ordered: list[Reading], minutes: list[int], step: int, rules: DayRules) -> list[int] | None:
     """When each period starts, if the readings fill a day of 24 hours, or of 23 or 25 at a clock change."""
+    if _break_in_instants(ordered, step):
+        return None
     if minutes == list(range(0, MINUTES_PER_DAY, step)):
         return minutes
     surplus = len(minutes) * step - MINUTES_PER_DAY
@@ -86,15 +88,23 @@ def _whole_day(ordered: list[Reading], minutes: list[int], step: int, rules: Day
     written = _written_change(minutes, surplus, step)
     if written is None:
         return None
-    instants = [each.instant for each in ordered if each.instant is not None]
-    if len(instants) == len(ordered):
-        is_unbroken = all(round(later - earlier) == step for earlier, later in pairwise(instants))
-        changes = [*changes, written // 60 * 60] if is_unbroken else []
+    if all(each.instant is not None for each in ordered):  # unbroken, so they prove the change
+        changes.append(written // 60 * 60)
     # Stamps at the interval's end can show the change up to an hour off, but never as a missing first row.
     changes = [change for change in changes if written or not change]
     nearest = min(changes, key=lambda change: abs(change - written), default=None)
     return (
         None if nearest is None or abs(nearest - written) > 60 else changed_clock(step, nearest, surplus < 0)
+    )
+
+
+def _break_in_instants(ordered: list[Reading], step: int) -> Reading | None:
+    """The first reading that the next does not follow by one step in UTC, where the file gives UTC."""
+    if any(each.instant is None for each in ordered):
+        return None
+    pairs = pairwise(ordered)
+    return next(
+        (each for each, later in pairs if round((later.instant or 0) - (each.instant or 0)) != step), None
     )
 
 
@@ -124,6 +134,11 @@ def _fault(ordered: list[Reading], minutes: list[int], step: int, rules: DayRule
         return InputError(
             f"{rules.source}, lines {lines[0]} and {lines[1]}: {clock_label(repeated[-1])}{_on(rules)} "
             "stands twice, and no clock change explains it. Remove one of the rows."
+        )
+    if broken := _break_in_instants(ordered, step):
+        return InputError(
+            f"{rules.source}, after line {broken.row.line}: by its UTC time, the period after "
+            f"{clock_label(round(broken.minute))}{_on(rules)} has no row. {rules.gap_remedy}"
         )
     return InputError(
         f"{rules.source}, line {ordered[-1].row.line}: {len(minutes)} rows of {step} minutes{_on(rules)} "

@@ -123,6 +123,8 @@ def _numbered(table: Table, columns: TimeColumns, counter: int, rows: Sequence[R
     if first == 1 and 0 in elsewhere and not runs_on:
         first = 0
     count = max(numbers) - first + 1
+    if columns.date and 46 <= max(elsewhere, default=0) <= 50 and not runs_on:
+        count = max(count, 46)  # 24 half-hours are half a day
     step = next((minutes for most, minutes in _STEP_OF_COUNT if count <= most), 1)
     parts = _minutes_within_hour(table, columns.within_hour, [row for row, _ in periods])
     return [

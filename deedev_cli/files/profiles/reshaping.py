@@ -86,4 +86,6 @@ def _rebuild(table: Table, labels: list[str], rows: Iterable[Row]) -> Table:
     for row in rows:
         line_numbers.append(row.line)
         lines.append(table.delimiter.join('"' + cell.replace('"', '""') + '"' for cell in row.cells))
-    return replace(table, header=(), labels=tuple(labels), lines=lines, line_numbers=line_numbers)
+    return replace(
+        table, header=(), labels=tuple(labels), lines=lines, line_numbers=line_numbers, row_length=len(labels)
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -12,6 +13,7 @@ from typing import NamedTuple
 from deedev_cli import limits
 from deedev_cli.errors import InputError
 from deedev_cli.files.cells import is_missing, quote
+from deedev_cli.files.clock_changes import changed_hours
 from deedev_cli.files.profiles.clock import DayRules, order_day
 from deedev_cli.files.profiles.readings import Reading, closes_day, from_start, place_rows, usual_step
 from deedev_cli.files.profiles.request import Request
@@ -121,21 +123,30 @@ def _arrange(
     times = [each.minute if each.instant is None else each.instant for each in readings]
     refuse_stacked_zones(table, request, [each.row for each in readings], times, columns.all | {column})
     readings, remarks = _on_the_step(readings)
-    # An empty row may stand for the skipped hour, and overlapping downloads repeat rows.
-    filled = [each for each in readings if not is_missing(each.row.cells[column])]
-    distinct = list({(each.minute, *each.row.cells): each for each in readings}.values())
-    attempts = [(filled, "empty")] if rules.date and filled else [(readings, "")]
-    for attempt, kind in [*attempts, (distinct, "repeated")] if rules.date else attempts:
+    for attempt, kind in _tidied(readings, column, rules.date):
         with suppress(InputError):
             day, ordered = order_day(attempt, replace(rules, may_be_short=False))
             left_out = len(readings) - len(attempt)
-            remarks += [f"{left_out} {kind} row{'s' * (left_out > 1)} left out"] if left_out else []
+            remarks.append(f"{left_out} {kind} row{'s' * (left_out > 1)} left out")
             break
     else:
         day, ordered = order_day(readings, rules)
     hours = day.periods * day.step_h
     remarks += [f"a {hours:g}-hour day"] if hours != 24 else []
     return Selection([each.row for each in ordered], day, tuple(remarks))
+
+
+def _tidied(readings: list[Reading], column: int, day: date | None) -> Iterator[tuple[list[Reading], str]]:
+    """The readings without empty rows (a skipped hour), and without repeated ones (overlapping downloads)."""
+    # On a 25-hour day, an empty or a repeated row is one of its hours.
+    fills_long_day = len(readings) * usual_step(readings) == MINUTES_PER_DAY + 60
+    if day is None or (fills_long_day and changed_hours(day, forward=False)):
+        return
+    filled = [each for each in readings if not is_missing(each.row.cells[column])]
+    distinct = list({(each.minute, *each.row.cells): each for each in readings}.values())
+    for attempt, kind in ((filled, "empty"), (distinct, "repeated")):
+        if 0 < len(attempt) < len(readings):
+            yield attempt, kind
 
 
 def _on_the_step(readings: list[Reading]) -> tuple[list[Reading], list[str]]:

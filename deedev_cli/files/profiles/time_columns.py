@@ -8,10 +8,11 @@ from itertools import pairwise
 
 from deedev_cli.errors import InputError
 from deedev_cli.files.cells import is_missing, parse_number
-from deedev_cli.files.headings import find_column, is_utc, says
+from deedev_cli.files.headings import find_column, is_utc, list_columns, says
 from deedev_cli.files.profiles.request import Request
 from deedev_cli.files.stamps import Stamp, parse_serial, parse_stamp
 from deedev_cli.files.table import Table
+from deedev_cli.model.day import MINUTES_PER_DAY
 
 _HOUR = r"hours?|hourending|hr|he|hb|^h$|stunden?|heures?|horas?|ora|uur|godz\w*|timme|tunti|hod\w*|saat"
 _PERIOD = r"\w*period\w*|\w*interval\w*|sp|tp|isp|ptu|mtu|slot|block|(?:time)?step|quarter|qh|^t$|時刻\w*"
@@ -24,6 +25,7 @@ _MEASURE = r"load|demand|price|cost|[kmg]wh?|\w*watts?|energy|per|length|duratio
 _BOOKKEEPING = r"publi\w*|creat\w*|updat\w*|issue\w*|modified|changed?|lastchanged|run|evaluated|export\w*"
 _END = r"\w*end|\w*ending|he|bis|fin|to|until|till?|slut|hasta"
 _START = r"\w*start\w*|\w*begin\w*|hb|von|from|debut"
+_LOCAL = r"local\w*|lokal\w*|[cew]es?t|[ecmp][sdp]t|bst"
 _REPEAT_FLAG = r"\w*dst\w*|repeated|time ?zone|tz|summer|daylight"
 _PERIOD_LABEL = re.compile(
     r"(?:he|h|hour|hr|hora|ora|period|sp|t)?[ _]?(\d{1,6})(?:[.,]0+)? ?([abx*]|dst)?(?: ?q([1-4]))?"
@@ -55,7 +57,12 @@ class _StampColumn:
     is_utc: bool
     is_serial: bool
     is_bookkeeping: bool
+    says_local: bool
     stamps: str | None
+
+    @property
+    def rank(self) -> tuple[bool, ...]:
+        return self.is_bookkeeping, self.is_utc, not self.says_local, self.stamps == "end"
 
 
 def parse_period(cell: str) -> tuple[int, str] | None:
@@ -79,7 +86,7 @@ def find_time_columns(table: Table, request: Request) -> TimeColumns:
         if column < _JUDGED_COLUMNS or column >= table.width - 5
     }
     stamped = [found for column in cells if (found := _stamp_column(table, column, cells[column]))]
-    stamped.sort(key=lambda found: (found.is_bookkeeping, found.is_utc, found.stamps == "end"))
+    stamped.sort(key=lambda found: found.rank)
     date_parts = _date_parts(table, cells)
     taken = {*date_parts, *(found.index for found in stamped)}
     counters = _counters(table, {column: cells[column] for column in cells if column not in taken})
@@ -89,11 +96,25 @@ def find_time_columns(table: Table, request: Request) -> TimeColumns:
         stamped, counters = _keep_chosen(table, request, stamped, counters)
     elif not all(found.is_bookkeeping for found in stamped) or counters:
         stamped = [found for found in stamped if not found.is_bookkeeping]
+    _refuse_rival_clocks(table, request, stamped)
     columns = _combine(table, cells, stamped, date_parts, counters)
     counting = [] if columns.counter is None else [columns.counter]
     return replace(
         columns, repeat_flag=next(iter(flags), None), all=frozenset({*taken, *sure, *counting, *flags})
     )
+
+
+def _refuse_rival_clocks(table: Table, request: Request, stamped: list[_StampColumn]) -> None:
+    """Two columns of stamps that no heading tells apart, and that are not the edges of one interval."""
+    whole = [found for found in stamped if found.has_date and found.has_time]
+    rivals = [found.index for found in whole if found.rank == whole[0].rank]
+    stamps = [parse_stamp(table.sample[0].cells[column]) for column in rivals]
+    minutes = [stamp.minute or 0 for stamp in stamps if stamp]
+    if any((minute - minutes[0]) % MINUTES_PER_DAY > 60 for minute in minutes):
+        raise InputError(
+            f"{table.source}: several columns could be the local time: {list_columns(table, rivals)}. "
+            f"Choose one with {request.option('time_column', 'NAME')}."
+        )
 
 
 def _combine(
@@ -146,6 +167,7 @@ def _stamp_column(table: Table, column: int, cells: list[str]) -> _StampColumn |
         is_utc=is_utc(label) or all(stamp.offset_minutes == 0 for stamp in stamps),
         is_serial=is_serial,
         is_bookkeeping=says(label, _BOOKKEEPING),
+        says_local=says(label, _LOCAL),
         stamps="start" if says_start else "end" if says(label, _END) else None,
     )
 
@@ -193,7 +215,9 @@ def _counters(table: Table, cells: dict[int, list[str]]) -> list[int]:
 
 
 def _names_a_counter(label: str) -> bool:
-    return says(label, f"{_HOUR}|{_PERIOD}|{_MINUTE}|^time$|^time h$|^zeit$") and not says(label, _MEASURE)
+    return says(label, f"{_HOUR}|{_PERIOD}|{_MINUTE}|^(?:time|time h|zeit|from|to|von|bis)$") and not says(
+        label, _MEASURE
+    )
 
 
 def _mostly_numbers(cells: list[str]) -> bool:

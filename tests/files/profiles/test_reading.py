@@ -341,3 +341,31 @@ def test_a_load_the_size_of_a_day_number_is_no_date(tmp_path):
 def test_values_that_rise_by_one_are_still_a_choice(tmp_path, time, first):
     rows = [f"{time.format(hour)},{first + hour},7" for hour in range(24)]
     assert "2 'A', 3 'B'" in refusal(tmp_path, lines("hour,A,B", rows))
+
+
+def test_two_clocks_are_told_apart_by_heading_or_asked_for(tmp_path):
+    rows = [f"{p.utc:%F %R},{p.start:%F %R},{p.value}" for p in three_days(DAY)]
+    assert read(tmp_path, lines("time,local_time,load", rows), date="2024-05-14").values[0] == 14000.5
+    assert "load.time_column" in refusal(tmp_path, lines("time,stamp,load", rows), date="2024-05-14")
+
+
+def test_half_a_day_of_half_hours_is_not_a_day_of_hours(tmp_path):
+    rows = [f"{p.start:%F},{p.number},{p.value}" for p in three_days(DAY, step=30)[:72]]
+    assert "no row for 12:00" in refusal(tmp_path, lines("date,period,load", rows), date="2024-05-14")
+
+
+def test_the_repeated_hour_may_not_be_empty_or_absent(tmp_path):
+    periods = periods_of(CLOCK_DAYS[BERLIN][25])
+    assert "line 5, column 'load'" in refusal(tmp_path, hourly(periods=periods).replace("27003.5", ""))
+    absent = hourly(stamp="%FT%T%z", periods=[p for p in periods if not p.repeats])
+    assert "the period after 02:00 on 2024-10-27 has no row" in refusal(tmp_path, absent)
+
+
+def test_a_repeated_hour_with_the_same_value_is_kept(tmp_path):
+    text = hourly(periods=periods_of(CLOCK_DAYS[BERLIN][25])).replace("27003.5", "27002.5")
+    assert len(read(tmp_path, text).values) == 25
+
+
+def test_hours_in_falling_order_are_not_taken_for_decimal_commas(tmp_path):
+    rows = [f"{hour + 1},{value + hour}" for hour, value in enumerate(LOAD)]
+    assert list(read(tmp_path, lines("", rows[::-1])).values) == [v + hour for hour, v in enumerate(LOAD)]
