@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from deedev_cli.model.front import MINIMISING_SIGNS, OBJECTIVES, Bounds
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.exact.certificate import lower_bound
-from deedev_cli.solver.exact.goals import ROUGH, Goal
+from deedev_cli.solver.exact.goals import ROUGH, Goal, Iterate
 from deedev_cli.solver.exact.problem import Problem, oversize_reason
 from deedev_cli.solver.exact.sqp import minimise
 from deedev_cli.solver.exact.starts import informed_start
@@ -22,18 +22,19 @@ def prove_bounds(scenario: Scenario) -> Bounds:
         return Bounds(notes=(f"No bound is proven: {reason}.",))
     with threadpool_limits(1):
         problem = Problem(scenario)
-        return collect_bounds(problem, [least_possible(problem, index) for index in range(3)])
+        return collect_bounds(problem, [least_possible(problem, index)[0] for index in range(3)])
 
 
-def least_possible(problem: Problem, objective: int) -> float | None:
-    """A lower bound on one of (cost, emission, −revenue), or None."""
+def least_possible(problem: Problem, objective: int) -> tuple[float | None, Iterate | None]:
+    """A lower bound on one of (cost, emission, −revenue), and the iterate that proves it."""
     if objective == 2 and not problem.scenario.cohorts:
-        return 0.0
-    if not provable(problem)[objective]:
-        return None
+        return 0.0, None
     weights = np.eye(3)[objective] / problem.sizes
-    reached = minimise(problem, Goal(weights), informed_start(problem, weights), ROUGH)
-    return None if reached is None else lower_bound(problem, reached) / weights[objective]
+    if provable(problem)[objective] and (
+        reached := minimise(problem, Goal(weights), informed_start(problem, weights), ROUGH)
+    ):
+        return lower_bound(problem, reached) / weights[objective], reached
+    return None, None
 
 
 def collect_bounds(problem: Problem, least: Sequence[float | None]) -> Bounds:

@@ -43,20 +43,22 @@ class Iterate(NamedTuple):
 
 
 class Precision(NamedTuple):
-    """When to stop: rows are missed by at most `mw`, and either the slopes have settled or the gap is small.
+    """When to stop: rows are missed by at most `mw`, and one of the other three is met.
 
-    `slope` and `gap` are shares of the objective's size.
+    They are shares of the objective's size: the error in the slopes, the duality gap, and a step's gain
+    where the problem is not convex.
     """
 
     mw: float
     slope: float
     gap: float
+    creep: float
 
 
-COARSE = Precision(mw=1.0, slope=1e-2, gap=1e-4)
-ROUGH = Precision(mw=1e-2, slope=3e-5, gap=3e-7)
-NORMAL = Precision(mw=2e-5, slope=3e-4, gap=1e-6)
-FINE = Precision(mw=1e-6, slope=1e-5, gap=1e-10)
+COARSE = Precision(mw=1.0, slope=1e-2, gap=1e-4, creep=1e-3)
+ROUGH = Precision(mw=1e-2, slope=3e-5, gap=3e-7, creep=3e-5)
+NORMAL = Precision(mw=2e-5, slope=3e-4, gap=5e-6, creep=1e-6)
+FINE = Precision(mw=1e-6, slope=1e-5, gap=1e-10, creep=2e-7)
 
 
 def size_of(problem: Problem, goal: Goal, at: Iterate) -> float:

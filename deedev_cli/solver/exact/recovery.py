@@ -19,6 +19,7 @@ _CELLS_FOR_ONE_ROUND = 2_000
 _MOST_CAREFUL_ROUNDS = 24
 _SETTLING_ROUNDS = 20
 _MOST_TURNING_ROUNDS = 6
+_FAR_EXCESS = 10.0
 _LEAST_GAIN = 1e-6
 
 
@@ -29,6 +30,9 @@ def is_one_way(problem: Problem, x: Floats) -> bool:
 def make_one_way(problem: Problem, goal: Goal, relaxed: Iterate, precision: Precision) -> Iterate | None:
     """Gives each cohort and period that does both a direction, then turns idle ones while that pays."""
     rounds = min(_CELLS_FOR_ONE_ROUND // problem.cohorts.charge.size, _MOST_CAREFUL_ROUNDS)
+    if goal.caps is not None:
+        # A real schedule can lie much farther from the caps than a relaxed one.
+        goal = replace(goal, caps=replace(goal.caps, most_excess=_FAR_EXCESS))
     search = _DirectionSearch(problem, goal, relaxed, precision)
     best = search.decide(rounds)
     for _ in range(min(rounds + 1, _MOST_TURNING_ROUNDS)):

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from deedev_cli.solver.exact.certificate import duality_gap
-from deedev_cli.solver.exact.goals import Goal, Iterate, Precision
+from deedev_cli.solver.exact.goals import Goal, Iterate, Precision, size_of
 from deedev_cli.solver.exact.problem import Problem
 from deedev_cli.solver.exact.rows_in_play import meets_rows, miss_mw, widened, with_slack
 from deedev_cli.solver.exact.step import StepSettings, take_step
@@ -17,6 +17,8 @@ _MAX_STEPS = 30
 _PLAIN_STEPS = 6
 _LEAST_DAMPING = 1e-8
 _HOLDING_DAMPING = 1e-4  # keeps a point in its place where the goal is flat
+_MOST_DAMPING = 1e3
+_NOTABLE_PRICE = 2e-7
 _SLACK_PRICE = 1e3  # times the objective's largest slope per MW
 _FEW_UNITS = 30
 _MOST_COUPLED_ENTRIES = 2_000_000
@@ -49,31 +51,44 @@ def _iterate(
     problem: Problem, goal: Goal, at: Iterate, precision: Precision, damping: float
 ) -> Iterate | None:
     for step in range(_MAX_STEPS):
-        taken = take_step(problem, goal, at, _step_settings(problem, step, damping, precision))
+        settings = StepSettings(damping, _is_coupled(problem, step), min(precision.gap / 5, 1e-6))
+        taken = take_step(problem, goal, at, settings)
         if taken is None:
             return None
         reached, slope_error = taken
-        settled = slope_error <= precision.slope or step > 2 * _PLAIN_STEPS
-        if _is_done(problem, reached, precision, settled):
+        stalled = step > 0 and _is_creeping(problem, goal, at, reached, precision)
+        if _is_done(
+            problem, reached, precision, stalled or slope_error <= precision.slope or step > 2 * _PLAIN_STEPS
+        ):
             break
+        # Growing damping ends a creep, and the cycles that plain Newton steps can fall into.
+        damping = min(damping * (100 if stalled else 4 if step >= _PLAIN_STEPS else 1), _MOST_DAMPING)
         at = widened(problem, reached, precision.mw)
         if polished := _settle_units(problem, goal, at, precision, damping):
             reached = polished
-            if _is_done(problem, reached, precision, duality_gap(problem, goal, reached) <= precision.gap):
+            optimal = stalled or duality_gap(problem, goal, reached) <= precision.gap
+            if _is_done(problem, reached, precision, optimal):
                 break
             at = widened(problem, reached, precision.mw)
     return reached
 
 
-def _step_settings(problem: Problem, step: int, damping: float, precision: Precision) -> StepSettings:
-    """Growing damping ends the cycles that plain Newton steps can fall into.
-
-    The loss's cross terms fill the factorisation, and many units converge nearly as fast without them.
-    """
+def _is_coupled(problem: Problem, step: int) -> bool:
+    """The loss's cross terms fill the factorisation, and many units converge nearly as fast without them."""
     periods, units = problem.output.shape
-    affordable = periods * units**2 <= _MOST_COUPLED_ENTRIES
-    coupled = units <= _FEW_UNITS or (step >= _PLAIN_STEPS and affordable)
-    return StepSettings(damping * 4 ** max(step - _PLAIN_STEPS, 0), coupled, min(precision.gap / 10, 1e-6))
+    return units <= _FEW_UNITS or (step >= _PLAIN_STEPS and periods * units**2 <= _MOST_COUPLED_ENTRIES)
+
+
+def _is_creeping(problem: Problem, goal: Goal, at: Iterate, to: Iterate, precision: Precision) -> bool:
+    """Where energy has a negative price, more loss is a gain, and steps can go on finding crumbs of it."""
+    size = size_of(problem, goal, to)
+    negative_price = (
+        to.duals[problem.balance] * problem.span[problem.output].sum(axis=1) > _NOTABLE_PRICE * size
+    )
+    if not (problem.loss.present and to.weights.any() and negative_price.any()):
+        return False
+    change = to.weights @ (problem.objectives(to.x) - problem.objectives(at.x))
+    return bool(abs(change) <= precision.creep * size)
 
 
 def _is_done(problem: Problem, at: Iterate, precision: Precision, optimal: bool) -> bool:

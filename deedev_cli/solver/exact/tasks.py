@@ -6,8 +6,11 @@ import numpy as np
 
 from deedev_cli.model.arrays import Flags, Floats
 from deedev_cli.solver.exact.bounds import least_possible
+from deedev_cli.solver.exact.certificate import lower_bound
 from deedev_cli.solver.exact.goals import COARSE, FINE, NORMAL, Caps, Goal, Iterate
+from deedev_cli.solver.exact.linear import ALWAYS
 from deedev_cli.solver.exact.problem import Problem
+from deedev_cli.solver.exact.rows_in_play import tight_reserves
 from deedev_cli.solver.exact.solutions import Solution, minimised, solve_goal
 from deedev_cli.solver.exact.sqp import minimise
 from deedev_cli.solver.exact.starts import informed_start
@@ -15,7 +18,7 @@ from deedev_cli.solver.exact.starts import informed_start
 # The weight that an objective keeps where it is meant to have none, so that it breaks ties.
 _TIE_WEIGHT = 1e-4
 _TIE_TRIES = 3
-_TIE_LOSS = 1e-7
+_TIE_LOSS = 2e-7
 # Among the schedules of most revenue, cost decides before emission does.
 _TIE_ORDER = np.array([[0.0, 1.0, 1.0], [1.0, 0.0, 1.0], [1.0, 1e-2, 0.0]])
 
@@ -36,21 +39,28 @@ class Blend(NamedTuple):
 
 def solve_extreme(problem: Problem, objective: int) -> Extreme:
     """The best in one objective, with as much weight on the other two as costs it next to nothing."""
-    least, tie_weight = least_possible(problem, objective), _TIE_WEIGHT
-    best: Solution | None = None
-    for _ in range(_TIE_TRIES):
+    least, start = least_possible(problem, objective)
+    solves, best = start.solves if start else 0, None
+    for tie_weight in _TIE_WEIGHT / 30 ** np.arange(_TIE_TRIES):
         weights = (np.eye(3)[objective] + tie_weight * _TIE_ORDER[objective]) / problem.sizes
-        start = best.relaxed if best and best.relaxed else informed_start(problem, weights)
-        solution = solve_goal(problem, Goal(weights), start._replace(weights=weights), FINE)
+        # With revenue alone the units could stand anywhere, which is a poor start for breaking ties.
+        if start is None or (objective == 2 and best is None):
+            start = informed_start(problem, weights)
+        solution = solve_goal(problem, Goal(weights), start._replace(weights=weights, solves=solves), FINE)
+        solves = solution.solves
         if best and not _is_better(solution, best, objective):
             break
-        best = solution
-        if least is None or solution.relaxed is None:
+        best, start = solution, solution.relaxed
+        if least is None or start is None or _tie_loss(problem, start, objective, least) <= _TIE_LOSS:
             break
-        if problem.objectives(solution.relaxed.x)[objective] - least <= _TIE_LOSS * max(abs(least), 1.0):
-            break
-        tie_weight /= 30
-    return Extreme(best or solution, least)
+    return Extreme((best or solution)._replace(solves=solves), least)
+
+
+def _tie_loss(problem: Problem, at: Iterate, objective: int, least: float) -> float:
+    """The share by which the objective misses its bound, less what the relaxation itself leaves open."""
+    objectives = problem.objectives(at.x)
+    left_open = (at.weights @ objectives - lower_bound(problem, at)) / at.weights[objective]
+    return float((objectives[objective] - least - 2 * left_open) / max(abs(least), 1.0))
 
 
 def _is_better(solution: Solution, other: Solution, objective: int) -> bool:
@@ -80,7 +90,7 @@ def solve_below(problem: Problem, blend: Blend) -> Solution:
     """The point of the front reached from the blend by gaining equally in all scaled objectives."""
     levels = blend.shares @ np.array([problem.objectives(neighbour.x) for neighbour in blend.neighbours])
     caps = Caps(
-        np.where(blend.varies, levels, np.inf), blend.scales, price=1.0, least_excess=-2.0, most_excess=2.0
+        np.where(blend.varies, levels, np.inf), blend.scales, price=1.0, least_excess=-0.6, most_excess=0.1
     )
     solution = solve_goal(problem, Goal(_TIE_WEIGHT / blend.scales, caps), _mix(problem, blend), NORMAL)
     return solution._replace(relaxed=None)  # it is large, and nothing starts from it
@@ -88,12 +98,12 @@ def solve_below(problem: Problem, blend: Blend) -> Solution:
 
 def _mix(problem: Problem, blend: Blend) -> Iterate:
     x, duals, weights = np.zeros(len(problem.span)), np.zeros(len(problem.system.row_group)), np.zeros(3)
-    active = np.zeros(problem.system.groups, dtype=bool)
+    active = np.arange(problem.system.groups) == ALWAYS
     for share, neighbour in zip(blend.shares, blend.neighbours, strict=True):
         per_weight = share / (neighbour.weights @ blend.scales)
         x += share * neighbour.x
         duals += per_weight * neighbour.duals
         weights += per_weight * neighbour.weights
-        active |= neighbour.active
-    active[problem.slack_group] = False
+        active |= tight_reserves(problem, neighbour.x)
+        active[problem.cohorts.cut_groups] |= neighbour.active[problem.cohorts.cut_groups]
     return Iterate(x, duals, weights, active)
