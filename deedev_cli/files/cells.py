@@ -84,6 +84,8 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
         cell = _CURRENCY_SIGN.sub(r"\1", cell.translate(_PLAIN_SIGNS).strip().removeprefix("'"))
         if cell.startswith("(") and cell.endswith(")"):  # an accountant's minus
             cell = "-" + cell[1:-1]
+        elif cell.endswith("-"):
+            cell = "-" + cell[:-1]
         if not _NUMBER[decimal].fullmatch(cell):
             return None
     digits = cell.replace("," if decimal == "." else ".", "").replace(" ", "").replace("'", "")

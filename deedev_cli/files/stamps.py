@@ -90,7 +90,7 @@ def parse_stamp(cell: str) -> Stamp | None:
             offset, offset_minutes = None, None
     tail = tail[offset.end() :] if offset else tail
     is_interval = bool(_INTERVAL.search(tail))
-    is_clock = written or time["m"] or time["half"] or is_interval or time[0].rstrip().endswith("h")
+    is_clock = written or is_interval or bool(re.search(r"\d ?[:.hap]", time[0]))
     if not is_clock or minute > MINUTES_PER_DAY + 60:
         return None
     mark = _MARK.match(tail)

@@ -52,7 +52,9 @@ def test_an_offset_is_told_from_an_interval(time, offset, is_interval):
     assert (stamp.minute, stamp.offset_minutes, stamp.is_interval) == (240, offset, is_interval)
 
 
-@pytest.mark.parametrize("cell", ["", "13", "13.30", "1330", "N.Y.C.", "Sequence 1", "99:00", "20240514.5"])
+@pytest.mark.parametrize(
+    "cell", ["", "13", "13.30", "1330", "N.Y.C.", "Sequence 1", "99:00", "147-", "1200 Main", "20240514.5"]
+)
 def test_what_is_no_stamp(cell):
     assert parse_stamp(cell) is None
 
