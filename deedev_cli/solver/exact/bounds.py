@@ -27,8 +27,8 @@ def prove_bounds(scenario: Scenario) -> Bounds:
 
 def least_possible(problem: Problem, objective: int) -> tuple[float | None, Iterate | None]:
     """A lower bound on one of (cost, emission, −revenue), and the iterate that proves it."""
-    if objective == 2 and not problem.scenario.cohorts:
-        return 0.0, None
+    if problem.constant[objective]:
+        return float(problem.objectives(problem.system.lower)[objective]), None
     weights = np.eye(3)[objective] / problem.sizes
     if provable(problem)[objective] and (
         reached := minimise(problem, Goal(weights), informed_start(problem, weights), ROUGH)

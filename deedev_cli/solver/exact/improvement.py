@@ -8,16 +8,19 @@ from deedev_cli.model.arrays import Floats
 from deedev_cli.model.front import MINIMISING_SIGNS
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.exact.bounds import nonconvexity_notes, provable
-from deedev_cli.solver.exact.certificate import lower_bound
+from deedev_cli.solver.exact.certificate import duality_gap, lower_bound
 from deedev_cli.solver.exact.goals import FINE, Caps, Goal
 from deedev_cli.solver.exact.problem import Problem, oversize_reason
 from deedev_cli.solver.exact.recovery import is_one_way
 from deedev_cli.solver.exact.sqp import minimise
 from deedev_cli.solver.exact.starts import informed_start
 
-# What a loss in a held objective costs, against a gain of the same share of its size.
-_HOLDING_PRICE = 1e6
-_TIGHT_SHARE = 1e-6
+# What a loss in a held objective costs, against a gain of the same share of its size. The higher price
+# is needed only at the edge of the front, and is solved less accurately.
+_HOLDING_PRICES = (1e3, 1e6)
+_SLIP_SHARE = 1e-8
+_TIGHT_SHARE = 1e-5
+_PRECISION = FINE._replace(mw=1e-4, gap=1e-9)
 
 
 @dataclass(frozen=True)
@@ -54,17 +57,22 @@ def possible_gains(scenario: Scenario, cost: float, emission: float, revenue: fl
 def _gain(problem: Problem, held: Floats, objective: int) -> tuple[float | None, bool]:
     if objective == 2 and not problem.scenario.cohorts:
         return 0.0, True
-    aimed = np.arange(3) == objective
-    caps = Caps(
-        np.where(aimed, np.inf, held), problem.sizes, _HOLDING_PRICE, least_excess=0.0, most_excess=1e-4
-    )
-    reached = minimise(
-        problem, Goal(aimed / problem.sizes, caps), informed_start(problem, 1 / problem.sizes), FINE
-    )
-    if reached is None:
-        return None, False
-    # Any schedule has weights·objectives ≥ the bound, and the other two may be no worse than held.
-    gain = (reached.weights @ held - lower_bound(problem, reached)) / reached.weights[objective]
-    found = held[objective] - problem.objectives(reached.x)[objective]
-    tight = gain - found <= _TIGHT_SHARE * problem.sizes[objective] and is_one_way(problem, reached.x)
-    return float(max(gain, 0.0)), bool(tight)
+    aimed, gains, tight = np.arange(3) == objective, [], False
+    start = informed_start(problem, 1 / problem.sizes)
+    for price in _HOLDING_PRICES:
+        caps = Caps(
+            np.where(aimed, np.inf, held), problem.sizes, price, least_excess=0.0, most_excess=10 / price
+        )
+        goal = Goal(aimed / problem.sizes, caps)
+        reached = minimise(problem, goal, start, _PRECISION)
+        if reached is None:
+            continue
+        # Any schedule has weights·objectives ≥ the bound, and the other two may be no worse than held.
+        gains.append(
+            float(reached.weights @ held - lower_bound(problem, reached)) / reached.weights[objective]
+        )
+        tight |= duality_gap(problem, goal, reached) <= _TIGHT_SHARE and is_one_way(problem, reached.x)
+        if np.all((problem.objectives(reached.x) - held <= _SLIP_SHARE * problem.sizes) | aimed):
+            break
+        start = reached
+    return (float(max(min(gains), 0.0)) if gains else None), tight

@@ -12,6 +12,8 @@ _ROOM_MW = 1e-3
 
 def abatement_price(problem: Problem, at: Iterate) -> float | None:
     """Fuel cost per unit of emission avoided at the same revenue; None where no more can be avoided."""
+    if problem.constant[1]:
+        return None
     cost, emission, _ = at.weights * problem.sizes
     return float(at.weights[1] / at.weights[0]) if cost > _LEAST_COST_SHARE * emission else None
 

@@ -61,7 +61,9 @@ class Problem:
 
         self.span = np.maximum(self.system.upper - self.system.lower, 0.0)
         self._outlay = self._owners_outlay()
-        self.sizes = self._sizes()
+        reach = self._reach()
+        self.constant = reach == 0
+        self.sizes = np.where(self.constant, 1.0, reach)
 
     def objectives(self, x: Floats) -> Floats:
         return np.append(self.curves.totals(x[self.output]), self._outlay @ x)
@@ -155,8 +157,7 @@ class Problem:
         outlay[self.cohorts.discharge] = (self.fleet.wear_per_mwh - price) * mwh_per_kw
         return outlay
 
-    def _sizes(self) -> Floats:
-        """Roughly how far each objective moves across the variables' bounds; 1 for one that cannot."""
+    def _reach(self) -> Floats:
+        """Roughly how far each objective moves across the variables' bounds."""
         slopes = [np.abs(self.gradients(self.system.lower + share * self.span)) for share in (0.25, 0.75)]
-        sizes = np.mean(slopes, axis=0) @ self.span
-        return np.where(sizes > 0, sizes, 1.0)
+        return np.mean(slopes, axis=0) @ self.span

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from deedev_cli.model.arrays import Flags, Floats
+from deedev_cli.solver.exact.branching import feasible_directions
 from deedev_cli.solver.exact.goals import Goal, Iterate, Precision
 from deedev_cli.solver.exact.problem import Problem
 from deedev_cli.solver.exact.rows_in_play import FEASIBLE_MW, miss_mw
@@ -17,7 +18,7 @@ _CLEAR_SHARE = 0.2
 # Small problems solve quickly and have few cohorts to even out a poor choice, so they get more rounds.
 _CELLS_FOR_ONE_ROUND = 2_000
 _MOST_CAREFUL_ROUNDS = 24
-_SETTLING_ROUNDS = 20
+_SETTLING_ROUNDS = 12
 _MOST_TURNING_ROUNDS = 6
 _FAR_EXCESS = 10.0
 _LEAST_GAIN = 1e-6
@@ -33,8 +34,12 @@ def make_one_way(problem: Problem, goal: Goal, relaxed: Iterate, precision: Prec
     if goal.caps is not None:
         # A real schedule can lie much farther from the caps than a relaxed one.
         goal = replace(goal, caps=replace(goal.caps, most_excess=_FAR_EXCESS))
+    # The wrong way's price drowns the last digits.
+    precision = precision._replace(slope=max(precision.slope, 1e-3), gap=max(precision.gap, 1e-7))
     search = _DirectionSearch(problem, goal, relaxed, precision)
     best = search.decide(rounds)
+    if best is None or search.value(best) == np.inf:
+        best = search.branch(relaxed)
     for _ in range(min(rounds + 1, _MOST_TURNING_ROUNDS)):
         if best is None or not search.turn_idle():
             break
@@ -81,6 +86,13 @@ class _DirectionSearch:
                 return self.at
             self._direction[needed] *= -1
         return self.at if is_one_way(problem, self.at.x) else None
+
+    def branch(self, relaxed: Iterate) -> Iterate | None:
+        direction = feasible_directions(self._problem, relaxed)
+        if direction is None:
+            return None
+        self._direction, self.at = direction, relaxed._replace(solves=self.at.solves)
+        return self.decide(0)
 
     def turn_idle(self) -> bool:
         """An idle cell fits either direction, so turning it cannot make the optimum worse."""

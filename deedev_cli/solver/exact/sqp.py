@@ -64,7 +64,8 @@ def _iterate(
         # Growing damping ends a creep, and the cycles that plain Newton steps can fall into.
         damping = min(damping * (100 if stalled else 4 if step >= _PLAIN_STEPS else 1), _MOST_DAMPING)
         at = widened(problem, reached, precision.mw)
-        if polished := _settle_units(problem, goal, at, precision, damping):
+        new_cuts = (at.active != reached.active)[problem.cohorts.cut_groups].any()
+        if not new_cuts and (polished := _settle_units(problem, goal, at, precision, damping)):
             reached = polished
             optimal = stalled or duality_gap(problem, goal, reached) <= precision.gap
             if _is_done(problem, reached, precision, optimal):

@@ -27,7 +27,7 @@ def take_step(
     hessian = _hessian(problem, at, settings.damping * size, settings.coupled)
     gradient = goal.weights @ gradients + goal.surcharge - _times(hessian, at.x - problem.system.lower)
     span = problem.span * at.active[problem.system.column_group]
-    program = QuadraticProgram(hessian, gradient, span, *_linearised_rows(problem, at), size)
+    program = QuadraticProgram(hessian, gradient, span, *linearised_rows(problem, at), size)
     if goal.caps is not None:
         program = _with_caps(program, problem, goal.caps, at.x, gradients)
     optimum = solve_quadratic(program, settings.accuracy)
@@ -43,7 +43,7 @@ def take_step(
     return reached, _slope_error(problem, at, reached, hessian, size)
 
 
-def _linearised_rows(problem: Problem, at: Iterate) -> tuple[Entries, Floats, Floats]:
+def linearised_rows(problem: Problem, at: Iterate) -> tuple[Entries, Floats, Floats]:
     """The active rows, over the distances from the lower bounds, with the loss as its tangent."""
     system, unit_mw = problem.system, at.x[problem.output]
     active = at.active[system.row_group]
