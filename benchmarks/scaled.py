@@ -8,6 +8,15 @@ from deedev_cli.files.system import load_scenario
 from deedev_cli.model.grid import Losses
 
 UNITS_IN_SYSTEM = 10
+SIZES = {
+    "default": {},
+    "10-units": {"losses": False},
+    "100-units": {"units": 100, "losses": False},
+    "1000-units": {"units": 1000, "losses": False},
+    "240-periods": {"step_minutes": 6},
+    "690-cohorts": {"cohort_copies": 10},
+    "100-units-96-periods": {"units": 100, "step_minutes": 15, "vehicles": 500_000},
+}
 
 
 def scaled_scenario(units=10, step_minutes=60, vehicles=50_000, cohort_copies=1, losses=True):

@@ -1,3 +1,58 @@
-"""Plan one day of thermal units together with a fleet of electric vehicles."""
+"""Plan one day of thermal units together with a fleet of electric vehicles. See docs/api.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from deedev_cli.checker.verdict import Verdict, check_schedule
+    from deedev_cli.errors import DeedevError, InfeasibleError, InputError
+    from deedev_cli.files.front_file import read_front
+    from deedev_cli.files.schedule_reader import read_schedule
+    from deedev_cli.files.system import load_scenario
+    from deedev_cli.model.front import Bounds, Front, Point
+    from deedev_cli.model.scenario import Scenario
+    from deedev_cli.model.schedule import Schedule
+    from deedev_cli.model.settings import Settings
+    from deedev_cli.planning import optimize, prove
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Bounds",
+    "DeedevError",
+    "Front",
+    "InfeasibleError",
+    "InputError",
+    "Point",
+    "Scenario",
+    "Schedule",
+    "Settings",
+    "Verdict",
+    "check_schedule",
+    "load_scenario",
+    "optimize",
+    "prove",
+    "read_front",
+    "read_schedule",
+]
+
+# Imported on first use, so that `deedev --help` loads no numpy.
+_HOMES = {
+    "checker.verdict": ("Verdict", "check_schedule"),
+    "errors": ("DeedevError", "InfeasibleError", "InputError"),
+    "files.front_file": ("read_front",),
+    "files.schedule_reader": ("read_schedule",),
+    "files.system": ("load_scenario",),
+    "model.front": ("Bounds", "Front", "Point"),
+    "model.scenario": ("Scenario",),
+    "model.schedule": ("Schedule",),
+    "model.settings": ("Settings",),
+    "planning": ("optimize", "prove"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,5 +1,6 @@
 """The `deedev` command: its subcommands, and the one place where failures become exit codes."""
 
+import gc
 import io
 import os
 import sys
@@ -66,6 +67,8 @@ def deedev(
 def main() -> None:
     # The matrices are small: more threads only burn cores, and make sums depend on how many there are.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    # Importing the solvers makes many objects and little garbage; collecting less often starts sooner.
+    gc.set_threshold(50_000)
     _prepare_streams()
     try:
         app(prog_name="deedev")

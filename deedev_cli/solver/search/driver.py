@@ -49,19 +49,19 @@ class Run:
         parameters = records(1, **resolve_parameters(settings.algorithm, settings.parameters, settings.plain))
         self.pool = space.new_pool(rows)
         self.generation = 0
-        self._algorithm, self._problem, self._stream = algorithm, problem, new_stream(settings.seed)
-        self._state = algorithm.prepare(
+        self.algorithm, self.problem, self.stream = algorithm, problem, new_stream(settings.seed)
+        self.state = algorithm.prepare(
             space, Plan(settings.population, settings.generations, settings.seed, parameters)
         )
 
     def advance_to(self, generation: int) -> None:
-        self._algorithm.advance(
-            self._problem, self.pool, self._state, self._stream, self.generation, generation
+        self.algorithm.advance(
+            self.problem, self.pool, self.state, self.stream, self.generation, generation
         )
         self.generation = generation
 
     def answer_rows(self) -> Ints:
-        return self._algorithm.answer(self._state)
+        return self.algorithm.answer(self.state)
 
     def feasible_rows(self) -> Ints:
         rows = self.answer_rows()
@@ -77,18 +77,14 @@ def _require_memory(needed_bytes: int, population: int) -> None:
         )
 
 
-def compile_algorithm(scenario: Scenario, settings: Settings) -> None:
-    _start(scenario, settings)[1].advance_to(0)
-
-
-def _start(scenario: Scenario, settings: Settings) -> tuple[Dispatch, Run]:
+def start(scenario: Scenario, settings: Settings) -> tuple[Dispatch, Run]:
     parameters = resolve_parameters(settings.algorithm, settings.parameters, settings.plain)
     problem = encode(scenario, settings.plain, parameters)
     return problem, Run(load_algorithm(settings.algorithm), problem, settings)
 
 
 def search(scenario: Scenario, settings: Settings, progress: Progress) -> SearchResult:
-    problem, run = _start(scenario, settings)
+    problem, run = start(scenario, settings)
     with announcing_compilation(progress):
         run.advance_to(0)
     history = []

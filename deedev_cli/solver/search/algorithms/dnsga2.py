@@ -1,4 +1,4 @@
-"""dNSGA-II (Deb, Rao and Karthik 2007): NSGA-II that replaces some members when the problem changes.
+"""dNSGA-II: NSGA-II that replaces some members when the problem changes.
 
 A day-ahead problem never changes, so that happens at a fixed interval. The newcomers are random
 (version A) or mutated members (version B), and their evaluations come out of that generation's children.

@@ -1,6 +1,6 @@
 """MOEA/D-SS: one Tchebycheff subproblem per member, and neighbours share their children.
 
-Variation and replacement follow MOEA/D-DE (Li and Zhang 2009); the paper's own listing was not available.
+Variation and replacement follow MOEA/D-DE; the paper's own listing was not available.
 """
 
 from typing import NamedTuple

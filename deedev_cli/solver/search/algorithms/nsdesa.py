@@ -1,7 +1,7 @@
 """NSDESa: DE/rand/1/bin with non-dominated sorting. A reconstruction, as its paper was not available.
 
 Each member carries its own step F and crossover rate CR. A child inherits them, or now and then draws
-new ones (the rule of jDE, Brest et al. 2006), so the values that make survivors spread.
+new ones (the rule of jDE), so the values that make survivors spread.
 """
 
 from typing import NamedTuple

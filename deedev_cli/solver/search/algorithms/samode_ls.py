@@ -1,8 +1,8 @@
 """SaMODE_LS: self-adaptive DE with local search. A reconstruction, as its paper was not available.
 
 Children come from DE/current-to-best/1/bin, where the best is any non-dominated member. F and CR are
-drawn around means that follow the surviving children's values (the rule of JADE, Zhang and Sanderson
-2009). A share of each generation goes to local search around non-dominated members.
+drawn around means that follow the surviving children's values (the rule of JADE).
+A share of each generation goes to local search around non-dominated members.
 """
 
 from typing import NamedTuple
