@@ -56,7 +56,7 @@ class Precision(NamedTuple):
 
 
 COARSE = Precision(mw=1.0, slope=1e-2, gap=1e-4, creep=1e-3)
-ROUGH = Precision(mw=1e-2, slope=3e-5, gap=3e-7, creep=3e-5)
+ROUGH = Precision(mw=1e-2, slope=2e-6, gap=3e-7, creep=3e-5)
 NORMAL = Precision(mw=2e-5, slope=3e-4, gap=5e-6, creep=1e-6)
 FINE = Precision(mw=1e-6, slope=1e-5, gap=1e-10, creep=2e-7)
 

@@ -6,7 +6,7 @@ from deedev_cli.model.arrays import Floats
 from deedev_cli.solver.exact.goals import Iterate
 from deedev_cli.solver.exact.problem import Problem
 
-_LEAST_COST_SHARE = 1e-3
+_LEAST_COST_SHARE = 2e-3
 _ROOM_MW = 1e-3
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from deedev_cli.model.arrays import Floats, Ints
 from deedev_cli.model.front import Bounds, Point, Progress
 from deedev_cli.solver.dominance import non_dominated
-from deedev_cli.solver.exact.bounds import collect_bounds
+from deedev_cli.solver.exact.bounds import collect_bounds, least_possible
 from deedev_cli.solver.exact.diagnosis import explain_failure
 from deedev_cli.solver.exact.goals import Iterate
 from deedev_cli.solver.exact.problem import Problem
@@ -33,10 +33,13 @@ class Survey:
     def __init__(self, problem: Problem, workers: Workers, progress: Progress) -> None:
         self._problem, self._workers, self._progress = problem, workers, progress
         progress("solving the extremes", 0, 0)
-        extremes = list(workers.map(solve_extreme, range(3 if problem.scenario.cohorts else 2)))
-        self.solves = sum(extreme.solution.solves for extreme in extremes)
-        self._least = [*(extreme.least_possible for extreme in extremes), 0.0][:3]
-        found = {j: (s.relaxed, s.point) for j, (s, _) in enumerate(extremes) if s.relaxed and s.point}
+        aims = np.flatnonzero(~problem.constant).tolist() or [0]
+        extremes = dict(zip(aims, workers.map(solve_extreme, aims), strict=True))
+        self.solves = sum(extreme.solution.solves for extreme in extremes.values())
+        self._least = [
+            extremes[j].least_possible if j in aims else least_possible(problem, j)[0] for j in range(3)
+        ]
+        found = {j: (s.relaxed, s.point) for j, (s, _) in extremes.items() if s.relaxed and s.point}
         if not found:
             raise explain_failure(problem)
         stand_in = found[min(found)]

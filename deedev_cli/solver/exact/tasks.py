@@ -7,7 +7,7 @@ import numpy as np
 from deedev_cli.model.arrays import Flags, Floats
 from deedev_cli.solver.exact.bounds import least_possible
 from deedev_cli.solver.exact.certificate import lower_bound
-from deedev_cli.solver.exact.goals import COARSE, FINE, NORMAL, Caps, Goal, Iterate
+from deedev_cli.solver.exact.goals import COARSE, FINE, NORMAL, Caps, Goal, Iterate, Precision
 from deedev_cli.solver.exact.linear import ALWAYS
 from deedev_cli.solver.exact.problem import Problem
 from deedev_cli.solver.exact.rows_in_play import tight_reserves
@@ -17,6 +17,8 @@ from deedev_cli.solver.exact.starts import informed_start
 
 # The weight that an objective keeps where it is meant to have none, so that it breaks ties.
 _TIE_WEIGHT = 1e-4
+_EDGE_WEIGHT = 1e-3  # the same for the points between the extremes, which are solved to fewer digits
+_GAP_IN_RANGES = 1e-4
 _TIE_TRIES = 3
 _TIE_LOSS = 2e-7
 # Among the schedules of most revenue, cost decides before emission does.
@@ -72,7 +74,7 @@ def _is_better(solution: Solution, other: Solution, objective: int) -> bool:
 
 def solve_weighted(problem: Problem, blend: Blend) -> Solution:
     """The least sum of the scaled objectives, weighted by the blend's shares of the three extremes."""
-    return solve_goal(problem, *_weighted_goal(problem, blend), NORMAL)
+    return solve_goal(problem, *_weighted_goal(problem, blend), _precision(problem, blend))
 
 
 def sketch_weighted(problem: Problem, blend: Blend) -> Solution:
@@ -92,8 +94,14 @@ def solve_below(problem: Problem, blend: Blend) -> Solution:
     caps = Caps(
         np.where(blend.varies, levels, np.inf), blend.scales, price=1.0, least_excess=-0.6, most_excess=0.1
     )
-    solution = solve_goal(problem, Goal(_TIE_WEIGHT / blend.scales, caps), _mix(problem, blend), NORMAL)
+    goal = Goal(_EDGE_WEIGHT / blend.scales, caps)
+    solution = solve_goal(problem, goal, _mix(problem, blend), _precision(problem, blend))
     return solution._replace(relaxed=None)  # it is large, and nothing starts from it
+
+
+def _precision(problem: Problem, blend: Blend) -> Precision:
+    """An objective that varies little along the front needs more digits."""
+    return NORMAL._replace(gap=min(NORMAL.gap, _GAP_IN_RANGES * np.min(blend.scales / problem.sizes)))
 
 
 def _mix(problem: Problem, blend: Blend) -> Iterate:
