@@ -55,9 +55,7 @@ class Run:
         )
 
     def advance_to(self, generation: int) -> None:
-        self.algorithm.advance(
-            self.problem, self.pool, self.state, self.stream, self.generation, generation
-        )
+        self.algorithm.advance(self.problem, self.pool, self.state, self.stream, self.generation, generation)
         self.generation = generation
 
     def answer_rows(self) -> Ints:

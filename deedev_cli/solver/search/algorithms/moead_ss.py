@@ -21,8 +21,9 @@ LEAST_WEIGHT = 1e-3
 
 
 class State(NamedTuple):
-    """Row i of the pool solves subproblem i, and the last row is the child. The first `ends` rows
-    have one objective each.
+    """Row i of the pool solves subproblem i, and the last row is the child.
+
+    The first `ends` subproblems have one objective each.
     """
 
     parameters: Records

@@ -85,4 +85,5 @@ def decode(
         drawn_kwh = np.where(
             gained_kwh > 0, -gained_kwh / fleet.charge_efficiency, -gained_kwh * fleet.discharge_efficiency
         )
+        # Adding zero turns −0.0 into 0.0.
         yield genes[:, :count].copy(), shares * genes[:, count, None], drawn_kwh / step_h + 0.0

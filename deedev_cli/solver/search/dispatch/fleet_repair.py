@@ -20,13 +20,7 @@ from deedev_cli.solver.search.dispatch.corridor import (
     WEAR_PER_MWH,
     Corridor,
 )
-from deedev_cli.solver.search.dispatch.tables import (
-    CHANGED,
-    CHARGE_MW,
-    DISCHARGE_MW,
-    REVENUE,
-    Grid,
-)
+from deedev_cli.solver.search.dispatch.tables import CHANGED, CHARGE_MW, DISCHARGE_MW, REVENUE, Grid
 from deedev_cli.solver.search.operators import clip
 
 

@@ -81,15 +81,7 @@ def build_grid(scenario: Scenario, block_size: int, rules: dict[str, float]) -> 
     )
     sources = records(count + 1, low_mw=0, high_mw=0, knee_mw=0, delivery=1, slope=0, give=0, change_mw=0)
     initial_mw = np.nan_to_num(units.initial_mw)
-    return Grid(
-        unit_table,
-        period_table,
-        rule_table,
-        losses.b_per_mw,
-        initial_mw,
-        sources,
-        block_size,
-    )
+    return Grid(unit_table, period_table, rule_table, losses.b_per_mw, initial_mw, sources, block_size)
 
 
 @inner
