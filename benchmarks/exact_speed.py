@@ -1,6 +1,6 @@
 """The exact solver's time per point beside IPOPT's on the same model, on one core, and the bounds' cost.
 
-    python benchmarks/exact_speed.py [--points 100] [--ipopt-points 6]
+    python benchmarks/exact_speed.py [--points 100] [--ipopt-points 12]
 
 IPOPT gets exact derivatives and starts from its previous point; building its model is not timed.
 The exact solver's time includes everything: its model, the bounds and the outline of the front.
@@ -73,7 +73,7 @@ def main():
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--points", type=int, default=100)
-    parser.add_argument("--ipopt-points", type=int, default=6, help="the three extremes come first")
+    parser.add_argument("--ipopt-points", type=int, default=12, help="the three extremes come first")
     options = parser.parse_args()
     scenario = load_scenario("10unit")
 

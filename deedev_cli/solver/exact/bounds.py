@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from deedev_cli.model.front import MINIMISING_SIGNS, OBJECTIVES, Bounds
 from deedev_cli.model.scenario import Scenario
-from deedev_cli.solver.exact.certificate import lower_bound
+from deedev_cli.solver.exact.certificate import ROUNDING, lower_bound
 from deedev_cli.solver.exact.goals import ROUGH, Goal, Iterate
 from deedev_cli.solver.exact.problem import Problem, oversize_reason
 from deedev_cli.solver.exact.sqp import minimise
@@ -28,7 +28,8 @@ def prove_bounds(scenario: Scenario) -> Bounds:
 def least_possible(problem: Problem, objective: int) -> tuple[float | None, Iterate | None]:
     """A lower bound on one of (cost, emission, −revenue), and the iterate that proves it."""
     if problem.constant[objective]:
-        return float(problem.objectives(problem.system.lower)[objective]), None
+        value = float(problem.objectives(problem.system.lower)[objective])
+        return value - ROUNDING * abs(value), None
     weights = np.eye(3)[objective] / problem.sizes
     if provable(problem)[objective] and (
         reached := minimise(problem, Goal(weights), informed_start(problem, weights), ROUGH)

@@ -6,8 +6,9 @@ from deedev_cli.model.arrays import Floats
 from deedev_cli.solver.exact.goals import Goal, Iterate, size_of
 from deedev_cli.solver.exact.problem import Problem
 
+ROUNDING = 1e-11
+
 _LEAST_SCALE = 1e-3
-_ROUNDING = 1e-11
 # The solvers leave up to this much in a balance, and their schedules must not beat a bound by it.
 _BALANCE_ROUNDING_MW = 1e-6
 
@@ -16,7 +17,7 @@ def lower_bound(problem: Problem, at: Iterate) -> float:
     """No feasible schedule has a smaller `at.weights`·objectives. −inf if nothing can be proven."""
     upper = problem.system.upper.copy()
     upper[problem.slack] = 0.0
-    rounding = _ROUNDING * at.weights @ np.abs(problem.objectives(at.x))
+    rounding = ROUNDING * at.weights @ np.abs(problem.objectives(at.x))
     rounding += _BALANCE_ROUNDING_MW * np.abs(at.duals[problem.balance]).sum()
     return _dual_value(problem, at, np.zeros(len(upper)), upper) - float(rounding)
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from deedev_cli.model.arrays import Flags, Floats
 from deedev_cli.solver.exact.linear import Entries
 
-_MEAN_SLOPE = 0.1  # of the scaled objective; PIQP needs the fewest iterations near this
+_MEAN_SLOPE = 0.05  # of the scaled objective; PIQP needs the fewest iterations near this
 _ROW_ROUNDING = 1e-7
 _USABLE_RESIDUAL = 1e-7
 
@@ -80,6 +80,7 @@ def _new_solver(gap: float) -> piqp.SparseSolver:
     settings.eps_abs, settings.eps_rel = 1e-8, 1e-12
     settings.eps_duality_gap_abs, settings.eps_duality_gap_rel = gap, 1e-13
     settings.max_iter, settings.tau = 100, 0.998
+    settings.delta_init = settings.rho_init = 1e-2  # a calmer start saves iterations
     settings.preconditioner_iter = 0  # the program arrives scaled
     return solver
 

@@ -9,7 +9,7 @@ from deedev_cli.model.arrays import Floats, Ints
 
 SAME_PLACE = 1e-6
 _SAMPLES_PER_POINT = 30
-_RELAXING_ROUNDS = 12
+_RELAXING_ROUNDS = 40
 
 
 class Samples(NamedTuple):

@@ -57,9 +57,8 @@ def _iterate(
             return None
         reached, slope_error = taken
         stalled = step > 0 and _is_creeping(problem, goal, at, reached, precision)
-        if _is_done(
-            problem, reached, precision, stalled or slope_error <= precision.slope or step > 2 * _PLAIN_STEPS
-        ):
+        settled = stalled or slope_error <= precision.slope or step > 2 * _PLAIN_STEPS
+        if _is_done(problem, reached, precision, settled):
             break
         # Growing damping ends a creep, and the cycles that plain Newton steps can fall into.
         damping = min(damping * (100 if stalled else 4 if step >= _PLAIN_STEPS else 1), _MOST_DAMPING)

@@ -90,10 +90,11 @@ def _weighted_goal(problem: Problem, blend: Blend) -> tuple[Goal, Iterate]:
 
 def solve_below(problem: Problem, blend: Blend) -> Solution:
     """The point of the front reached from the blend by gaining equally in all scaled objectives."""
-    levels = blend.shares @ np.array([problem.objectives(neighbour.x) for neighbour in blend.neighbours])
-    caps = Caps(
-        np.where(blend.varies, levels, np.inf), blend.scales, price=1.0, least_excess=-0.6, most_excess=0.1
-    )
+    objectives = np.array([problem.objectives(neighbour.x) for neighbour in blend.neighbours])
+    levels = np.where(blend.varies, blend.shares @ objectives, np.inf)
+    # The front bulges by less than this between the neighbours, and narrow limits save PIQP iterations.
+    bulge = float(np.clip(np.max(np.ptp(objectives, axis=0) / blend.scales) / 2, 0.1, 1.0))
+    caps = Caps(levels, blend.scales, price=1.0, least_excess=-bulge, most_excess=bulge)
     goal = Goal(_EDGE_WEIGHT / blend.scales, caps)
     solution = solve_goal(problem, goal, _mix(problem, blend), _precision(problem, blend))
     return solution._replace(relaxed=None)  # it is large, and nothing starts from it
