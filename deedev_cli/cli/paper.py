@@ -13,6 +13,8 @@ from deedev_cli.cli.study_options import PANEL, Cluster, Workers, open_runner, w
 
 FULL_SIZE = (replace(DEFAULTS, plain=True), 31)
 QUICK_SIZE = (replace(DEFAULTS, plain=True, population=30, generations=100, points=3), 2)
+# The verdicts of cases 2-4 come from exact fronts; their searches only show the noise.
+USUAL_SWEEP_RUNS = 11
 
 Quick = Annotated[
     bool,
@@ -23,7 +25,17 @@ Runs = Annotated[
     typer.Option(
         "--runs",
         metavar="N",
-        help="Runs of each search. Default: 31, or 2 with --quick.",
+        help="Runs of each algorithm in case 1. Default: 31, or 2 with --quick.",
+        rich_help_panel=PANEL,
+    ),
+]
+SweepRuns = Annotated[
+    int | None,
+    typer.Option(
+        "--sweep-runs",
+        metavar="N",
+        min=1,
+        help=f"Searches of each cell in cases 2-4. Default: --runs, up to {USUAL_SWEEP_RUNS}.",
         rich_help_panel=PANEL,
     ),
 ]
@@ -32,6 +44,7 @@ Runs = Annotated[
 def paper(
     quick: Quick = False,
     runs: Runs = None,
+    sweep_runs: SweepRuns = None,
     jobs: Workers = None,
     cluster: Cluster = None,
     seed: Seed = DEFAULTS.seed,
@@ -43,7 +56,7 @@ def paper(
     """Rerun the four cases of Qiao, Liu and Huan (2022) and judge the paper's claims.
 
     Runs compare and sweep on the 10-unit system with 50,000 EVs, 10% reserve in 60 minutes and --plain.
-    Writes a folder for each case, paper.md and paper.json. At full size this is over 500 searches;
+    Writes a folder for each case, paper.md and paper.json. At full size this is about 300 searches;
     the same command resumes it.
 
     Example: deedev paper --out paper --plot
@@ -59,23 +72,25 @@ def paper(
 
     settings, usual_runs = QUICK_SIZE if quick else FULL_SIZE
     settings, runs = replace(settings, seed=seed), usual_runs if runs is None else runs
+    sweep_runs = sweep_runs or min(runs, USUAL_SWEEP_RUNS)
     require_writable(out, ["paper.md", "paper.json"])
     studies = {}
     with open_runner(out, jobs, cluster) as runner:
-        for folder, study in run_cases(runner, settings, runs):
+        for folder, study in run_cases(runner, settings, runs, sweep_runs):
             studies[folder] = study
             write_study(study, out / folder, (), plot_format if plot else None)
 
     claims, size = judge_claims(studies), study_settings(settings, runs)
+    notes = paper_notes(size, sweep_runs)
     document = {
         "format": FORMAT,
         "study": "paper",
-        "settings": asdict(size),
+        "settings": asdict(size) | {"sweep_runs": sweep_runs},
         "claims": list(map(asdict, claims)),
     }
-    written = write_files(out, {"paper.md": paper_markdown(claims, size), "paper.json": json_text(document)})
+    written = write_files(out, {"paper.md": paper_markdown(claims, notes), "paper.json": json_text(document)})
     written += [out / folder for folder in studies]
     if as_json:
         show_json(document | {"files": written})
     else:
-        show(text(TITLE, "bold"), *paper_notes(size), *map(claim_block, claims), files_written(written))
+        show(text(TITLE, "bold"), *notes, *map(claim_block, claims), files_written(written))

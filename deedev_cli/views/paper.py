@@ -16,10 +16,11 @@ CASES = {1: "five algorithms", 2: "smart against fixed charging", 3: "battery co
 FULL_SIZE = (31, 300, 3000)
 
 
-def paper_notes(settings: StudySettings) -> list[str]:
+def paper_notes(settings: StudySettings, sweep_runs: int) -> list[str]:
     notes = [
         "10 units, 50,000 EVs, 10% reserve in 60 minutes. "
-        f"Searches: medians of {counted(settings.runs, 'run')}, {describe_search(settings)}. "
+        f"Searches: medians of {counted(settings.runs, 'run')} in case 1 and {sweep_runs} in the others, "
+        f"{describe_search(settings)}. "
         f"Exact fronts: {counted(settings.points, 'point')}. Where exact ran, it decides the verdict.",
         "The vehicle data, part of the tariff and the algorithms' details are reconstructions, "
         "since the paper's tables, figures and listings were not available.",
@@ -37,12 +38,12 @@ def claim_block(claim: Claim) -> Group:
     return Group(heading, Padding(text("\n".join(details)), (0, 0, 0, 2), expand=False))
 
 
-def paper_markdown(claims: Sequence[Claim], settings: StudySettings) -> str:
+def paper_markdown(claims: Sequence[Claim], notes: Sequence[str]) -> str:
     tables = [_case_table(case, [claim for claim in claims if claim.case == case]) for case in CASES]
     rules = TextTable(
         "Rules", ["Claim", "Rule"], [[claim.statement, claim.rule] for claim in claims], labels=2
     )
-    return to_markdown(TITLE, [*tables, rules], paper_notes(settings))
+    return to_markdown(TITLE, [*tables, rules], notes)
 
 
 def _case_table(case: int, claims: Sequence[Claim]) -> TextTable:

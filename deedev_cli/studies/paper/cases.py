@@ -26,7 +26,9 @@ AXES = {
 SEARCH, EXACT = "moead-ss", "exact"
 
 
-def run_cases(runner: Runner, settings: Settings, runs: int) -> Iterator[tuple[str, Comparison | Sweep]]:
+def run_cases(
+    runner: Runner, settings: Settings, runs: int, sweep_runs: int
+) -> Iterator[tuple[str, Comparison | Sweep]]:
     """Each study as it ends, with the name of its folder. The runner solves the recurring base case once."""
     # With the comparison's snapshots, the sweeps' runs of the base case are the very same jobs.
     published = replace(settings, plain=True, snapshots=SNAPSHOTS)
@@ -34,7 +36,7 @@ def run_cases(runner: Runner, settings: Settings, runs: int) -> Iterator[tuple[s
     yield COMPARISON, compare(_load({}), runner, published, runs=runs)
     for case, axis in AXES.items():
         grid = build_grid(_load, [axis])
-        for algorithm, repeats in ((SEARCH, runs), (EXACT, 1)):
+        for algorithm, repeats in ((SEARCH, sweep_runs), (EXACT, 1)):
             runner.heading = f"{case}/{algorithm}"
             yield runner.heading, sweep(grid, runner, replace(published, algorithm=algorithm), repeats)
 
