@@ -1,15 +1,13 @@
-"""The exact solver's entry points: an evenly spread Pareto front, and the optima of weighted sums."""
+"""The exact solver's entry point: an evenly spread Pareto front."""
 
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from deedev_cli import limits
 from deedev_cli.errors import InputError
-from deedev_cli.model.arrays import Floats
 from deedev_cli.model.front import Bounds, Point, Progress, no_progress
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.exact.bounds import provable
@@ -45,15 +43,6 @@ def exact_front(
             survey = Survey(problem, workers, progress)
             found = survey.spread(points)
     return ExactFront(tuple(found), survey.bounds(found), survey.solves, _notes(problem, found, points))
-
-
-def weighted_optima(scenario: Scenario, weights: Floats) -> list[Point]:
-    """For each row of weights on the objectives scaled to their ranges, the smooth problem's optimum."""
-    _require_room(scenario, len(weights))
-    with threadpool_limits(1):
-        problem = Problem(scenario)
-        with Workers(problem, 1) as workers:
-            return Survey(problem, workers, no_progress).weighted_optima(np.asarray(weights, dtype=float))
 
 
 def _require_room(scenario: Scenario, points: int) -> None:

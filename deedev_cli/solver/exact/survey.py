@@ -4,7 +4,7 @@ Weighted sums on a coarse grid outline it. Places spread evenly over that outlin
 onto the true front, which works on flat stretches too, where a weighted sum finds only the corners.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from deedev_cli.solver.exact.goals import Iterate
 from deedev_cli.solver.exact.problem import Problem
 from deedev_cli.solver.exact.solutions import Solution, minimised
 from deedev_cli.solver.exact.spreading import even_choice, grid_triangles, sample_surface
-from deedev_cli.solver.exact.tasks import Blend, sketch_weighted, solve_below, solve_extreme, solve_weighted
+from deedev_cli.solver.exact.tasks import Blend, sketch_weighted, solve_below, solve_extreme
 from deedev_cli.solver.exact.workers import Workers
 
 _CONSTANT_SHARE = 1e-6
@@ -58,13 +58,6 @@ class Survey:
         ]
         return collect_bounds(self._problem, least)
 
-    def weighted_optima(self, weights: Floats) -> list[Point]:
-        solutions = self._solve_weighted(solve_weighted, weights)
-        return [
-            (solution and solution.point) or self._extremes[row.argmax()]
-            for solution, row in zip(solutions, weights, strict=True)
-        ]
-
     def spread(self, points: int) -> list[Point]:
         members = self._efficient(self._extremes)
         if len(members) >= points or self._varies.sum() < 2:
@@ -97,17 +90,15 @@ class Survey:
         weights = np.stack(grid, axis=-1).reshape(-1, 3)
         outline = [
             (solution and solution.relaxed) or self._corners[row.argmax()]
-            for solution, row in zip(self._solve_weighted(sketch_weighted, weights), weights, strict=True)
+            for solution, row in zip(self._sketch(weights), weights, strict=True)
         ]
         return outline, grid_triangles(len(revenue), len(emission))
 
-    def _solve_weighted(
-        self, solve: Callable[[Problem, Blend], Solution], weights: Floats
-    ) -> list[Solution | None]:
+    def _sketch(self, weights: Floats) -> list[Solution | None]:
         """None for a row that weighs one objective only: that extreme is solved already."""
         mixed = np.flatnonzero(np.count_nonzero(weights, axis=1) > 1).tolist()
         blends = [self._blend(self._corners, weights[row] / weights[row].sum()) for row in mixed]
-        solutions = dict(zip(mixed, self._workers.map(solve, blends), strict=True))
+        solutions = dict(zip(mixed, self._workers.map(sketch_weighted, blends), strict=True))
         self.solves += sum(solution.solves for solution in solutions.values())
         return [solutions.get(row) for row in range(len(weights))]
 

@@ -72,20 +72,11 @@ def _is_better(solution: Solution, other: Solution, objective: int) -> bool:
     return bool(value < other_value - _TIE_LOSS * abs(other_value))
 
 
-def solve_weighted(problem: Problem, blend: Blend) -> Solution:
-    """The least sum of the scaled objectives, weighted by the blend's shares of the three extremes."""
-    return solve_goal(problem, *_weighted_goal(problem, blend), _precision(problem, blend))
-
-
 def sketch_weighted(problem: Problem, blend: Blend) -> Solution:
-    """The same, but only roughly and with no schedule."""
-    relaxed = minimise(problem, *_weighted_goal(problem, blend), COARSE)
-    return Solution(relaxed, None, relaxed.solves if relaxed else 1)
-
-
-def _weighted_goal(problem: Problem, blend: Blend) -> tuple[Goal, Iterate]:
+    """Roughly, and with no schedule: the least sum of the scaled objectives, weighted by the shares."""
     weights = np.maximum(blend.shares, _TIE_WEIGHT) / blend.scales
-    return Goal(weights), _mix(problem, blend)._replace(weights=weights)
+    relaxed = minimise(problem, Goal(weights), _mix(problem, blend)._replace(weights=weights), COARSE)
+    return Solution(relaxed, None, relaxed.solves if relaxed else 1)
 
 
 def solve_below(problem: Problem, blend: Blend) -> Solution:

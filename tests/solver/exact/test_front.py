@@ -10,7 +10,7 @@ from deedev_cli.files.system import load_scenario
 from deedev_cli.model.day import Day
 from deedev_cli.model.front import objective_rows
 from deedev_cli.model.grid import EmissionCurve, Renewable
-from deedev_cli.solver.exact.front import exact_front, weighted_optima
+from deedev_cli.solver.exact.front import exact_front
 from tests.builders import scenario, unit
 from tests.solver.exact.cases import (
     assert_none_dominates,
@@ -140,11 +140,6 @@ def test_valve_points_are_priced_but_not_optimised():
     assert front.bounds.cost == pytest.approx(40_121.11, rel=1e-6)
     assert min(point.cost for point in front.points) > 43_000
     assert "smooth problem" in front.notes[0]
-
-
-def test_weighted_optima_weigh_the_scaled_objectives():
-    points = weighted_optima(cheap_and_clean(), np.array([[1, 0, 0], [0.6, 0.4, 0], [2, 3, 0]]))
-    assert [point.cost for point in points] == pytest.approx([1000, 1000, 3000], rel=1e-4)
 
 
 def test_progress_counts_up_to_the_points():
