@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from deedev_cli.checker.advice import likely_cause
 from deedev_cli.checker.verdict import Checker, Verdict
 from deedev_cli.checker.violation import Violation, in_order, outside
 from deedev_cli.model import figures
@@ -18,9 +19,11 @@ _ROUNDING = 0.00501
 @np.errstate(all="ignore")
 def check_stated(scenario: Scenario, stated: StatedSchedule, tolerance_mw: float = 0.001) -> Verdict:
     verdict = Checker(scenario).check(stated.schedule, tolerance_mw, net_totals=stated.net_totals)
+    violations = in_order(verdict.violations, _false_claims(scenario, stated, tolerance_mw))
     return replace(
         verdict,
-        violations=in_order(verdict.violations, _false_claims(scenario, stated, tolerance_mw)),
+        violations=violations,
+        likely_cause=likely_cause(scenario, stated, violations, tolerance_mw),
         warnings=(*verdict.warnings, *_stale_columns(scenario, stated, tolerance_mw)),
     )
 

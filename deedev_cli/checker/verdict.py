@@ -26,6 +26,7 @@ class Verdict:
     violations: tuple[Violation, ...]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    likely_cause: str = ""
 
     @property
     def feasible(self) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from deedev_cli import limits
 from deedev_cli.errors import InputError
 from deedev_cli.files.cells import fold, listing, quote
+from deedev_cli.files.named_columns import without_summaries
 from deedev_cli.files.schedule_columns import bare_name
 from deedev_cli.files.schedule_table import first_rows, tidy_numbers
 from deedev_cli.files.table import Row, Table
@@ -41,7 +42,8 @@ def fleet_csv(scenario: Scenario, schedule: Schedule) -> str:
 def add_fleet(stated: StatedSchedule, table: Table, scenario: Scenario) -> StatedSchedule:
     """`stated` with the power of each cohort, and what else the fleet file says."""
     columns = _find_columns(table)
-    rows = _cohort_rows(table, columns["cohort"], scenario)
+    rows = first_rows(table, limits.MAX_COHORTS * limits.MAX_PERIODS + 1)
+    rows = without_summaries(rows, columns["cohort"], [cohort.name for cohort in scenario.cohorts])
     cohorts = _cohort_of_each_row(table, rows, columns, scenario)
     order = _row_of_each_cell(table, rows, columns["period"], cohorts, scenario)
 
@@ -52,13 +54,6 @@ def add_fleet(stated: StatedSchedule, table: Table, scenario: Scenario) -> State
     if stated.net_totals:
         schedule = _with_opposed_cohorts(scenario, schedule)
     return replace(stated, schedule=schedule, net_totals=False, plugged=grid("plugged"), soc=grid("soc"))
-
-
-def _cohort_rows(table: Table, cohort_column: int, scenario: Scenario) -> list[Row]:
-    """Without a last row of totals."""
-    rows = first_rows(table, limits.MAX_COHORTS * limits.MAX_PERIODS + 1)
-    labels = {"total", "sum"} - {fold(cohort.name) for cohort in scenario.cohorts}
-    return rows[:-1] if len(rows) > 1 and fold(rows[-1].cells[cohort_column]) in labels else rows
 
 
 def _numbers(table: Table, rows: list[Row], column: int) -> Floats:

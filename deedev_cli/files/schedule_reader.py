@@ -48,6 +48,7 @@ def open_schedule(
     """Without `system`, the scenario is the file beside the schedule. The path `-` is standard input."""
     if str(path) == "-" or path.is_fifo():
         return _open_stream(path, system, overrides)
+    _refuse_other_results(path)
     with folder_lock(path.parent, writing=False):
         table = read_table(path)
         scenario_path, fleet_path = (path.with_suffix(end) for end in (".scenario.toml", ".fleet.csv"))
@@ -82,6 +83,18 @@ def open_schedule(
     return ScheduleFile(
         scenario, stated, tuple(paths), tuple(warnings), mismatch if is_stranger and system is None else None
     )
+
+
+def _refuse_other_results(path: Path) -> None:
+    """The files that lie beside a schedule are easily given in its place."""
+    if not path.is_file():
+        return
+    for ending in (".scenario.toml", ".fleet.csv"):
+        schedule = path.with_name(f"{path.name.removesuffix(ending)}.csv")
+        if path.name.endswith(ending) and schedule.exists():
+            raise InputError(f"{path} is read together with its schedule. Give {schedule}.")
+    if path.suffix == ".json":
+        raise InputError(f"{path}: not a schedule. `deedev pick` writes any point of a front as one.")
 
 
 def _with_fleet(

@@ -1,6 +1,9 @@
 """schedule.csv: one row a period, written by deedev or typed from elsewhere."""
 
+import csv
+import io
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -8,11 +11,13 @@ import numpy as np
 from deedev_cli import limits
 from deedev_cli.errors import InputError
 from deedev_cli.files.cells import listing, parse_number, quote
+from deedev_cli.files.profiles.aligning import STEPS_MINUTES
 from deedev_cli.files.schedule_columns import Columns, find_columns, schedule_header
-from deedev_cli.files.table import Row, Table
+from deedev_cli.files.stamps import parse_stamp
+from deedev_cli.files.table import Row, Table, parse_table
 from deedev_cli.files.writing import csv_text
 from deedev_cli.model.arrays import Floats
-from deedev_cli.model.day import clock_label
+from deedev_cli.model.day import Day, clock_label
 from deedev_cli.model.figures import loss_mw
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.model.schedule import Schedule
@@ -20,6 +25,7 @@ from deedev_cli.model.stated import StatedSchedule
 
 _FLEET_ROLES = {"net", "charge", "discharge"}
 _REPEATED_ROLES = {"load", "price", "loss"}  # what the scenario says anyway, so the column may be empty
+_NOISE_MW = 1e-9  # so that an idle unit shows 0, not a solver's 6e-12
 
 
 def tidy_numbers(values: Floats) -> list[float]:
@@ -34,6 +40,7 @@ def schedule_csv(scenario: Scenario, schedule: Schedule) -> str:
             *(schedule.ev_charge_mw, schedule.ev_discharge_mw, loss_mw(scenario, schedule)),
         ]
     )
+    numbers[np.abs(numbers) < _NOISE_MW] = 0.0
     starts = map(clock_label, scenario.day.start_minutes)
     rows = ((index + 1, start, *tidy_numbers(numbers[index])) for index, start in enumerate(starts))
     return csv_text(schedule_header(scenario), rows)
@@ -41,7 +48,7 @@ def schedule_csv(scenario: Scenario, schedule: Schedule) -> str:
 
 def parse_schedule(table: Table, scenario: Scenario) -> tuple[StatedSchedule, list[str]]:
     """What the table states, and warnings about how it was read."""
-    columns = find_columns(table, scenario)
+    table, columns = _upright(table, scenario)
     rows = _rows_by_period(table, columns, scenario)
     source_mw = np.array([table.numbers(column, rows) for column in columns.sources]).T
     given = {
@@ -70,6 +77,26 @@ def first_rows(table: Table, most: int) -> list[Row]:
     return rows
 
 
+def _upright(table: Table, scenario: Scenario) -> tuple[Table, Columns]:
+    """A table that has a row a unit and a column a period is turned."""
+    try:
+        return table, find_columns(table, scenario)
+    except InputError:
+        if scenario.day.periods < table.width <= 2 * limits.MAX_PERIODS:
+            with suppress(InputError):
+                turned = _turned(table)
+                return turned, find_columns(turned, scenario)
+        raise
+
+
+def _turned(table: Table) -> Table:
+    rows = first_rows(table, 2 * (limits.MAX_UNITS + limits.MAX_RENEWABLES))
+    lines = [*filter(None, [table.header]), *(row.cells[: table.width] for row in rows)]
+    text = io.StringIO()
+    csv.writer(text, delimiter=table.delimiter, lineterminator="\n").writerows(zip(*lines, strict=True))
+    return parse_table(text.getvalue(), f"{table.source} (read with its columns as rows)")
+
+
 def _warnings(table: Table, columns: Columns, scenario: Scenario) -> list[str]:
     warnings = []
     if columns.ignored:
@@ -82,7 +109,7 @@ def _warnings(table: Table, columns: Columns, scenario: Scenario) -> list[str]:
 
 
 def _rows_by_period(table: Table, columns: Columns, scenario: Scenario) -> Sequence[Row]:
-    """In the order of the period column if it counts them, from 1 or from 0; otherwise as they stand."""
+    """In the order of the period column if it counts them, from 1 or from 0; otherwise by the clock."""
     day, rows = scenario.day, first_rows(table, 2 * limits.MAX_PERIODS)
     column = columns.roles.get("period")
     counts = [] if column is None else [_whole_number(row.cells[column]) for row in rows]
@@ -94,7 +121,7 @@ def _rows_by_period(table: Table, columns: Columns, scenario: Scenario) -> Seque
         which = f" No row for period {listing(absent, 8)}." if numbered and absent else ""
         raise InputError(
             f"{table.source}: {len(rows):,} rows, but the scenario has {day.periods} periods of "
-            f"{day.step_minutes} minutes.{which} Give one row a period, or the table's own --system."
+            f"{day.step_minutes} minutes.{which} {_remedy_for_rows(len(rows), day)}"
         )
     if not absent:
         return [rows[counts.index(count)] for count in expected]
@@ -104,6 +131,26 @@ def _rows_by_period(table: Table, columns: Columns, scenario: Scenario) -> Seque
             f"{table.source}: no row for period {listing(absent, 8)}. "
             f"Number the rows 1 to {day.periods}, each once."
         )
+    return _by_the_clock(rows, columns)
+
+
+def _remedy_for_rows(rows: int, day: Day) -> str:
+    step_minutes, rest = divmod(day.periods * day.step_minutes, max(rows, 1))
+    if not rest and step_minutes in STEPS_MINUTES:
+        return f"If its periods are of {step_minutes} minutes, add --step {step_minutes}."
+    return "Give one row a period, or the table's own --system."
+
+
+def _by_the_clock(rows: list[Row], columns: Columns) -> list[Row]:
+    """As they stand, unless a column gives each row a time of its own within one date."""
+    for column in (columns.roles[role] for role in ("period", "start") if role in columns.roles):
+        stamps = [parse_stamp(row.cells[column]) for row in rows]
+        minutes = [stamp.minute for stamp in stamps if stamp and stamp.minute is not None]
+        if len(set(minutes)) < len(rows) or len({stamp.date for stamp in stamps if stamp}) > 1:
+            continue
+        if minutes[-1] == 0 and minutes[:-1] == sorted(minutes[:-1]):  # the day's end, written as 00:00
+            return rows
+        return [row for _, row in sorted(zip(minutes, rows, strict=True))]
     return rows
 
 

@@ -34,6 +34,7 @@ def show_verdict(scenario: Scenario, verdict: Verdict, tolerance_mw: float, gain
         table(["", *objective_headings(scenario)], rows),
         paragraphs(notes),
         *_violation_tables(scenario, verdict.violations),
+        verdict.likely_cause or None,
         _conclusion(verdict, tolerance_mw),
     )
 
@@ -45,7 +46,7 @@ def verdict_summary(verdict: Verdict, tolerance_mw: float, gains: Gains | None) 
         "violations": [asdict(violation) for violation in verdict.violations],
         "tolerance_mw": tolerance_mw,
         **({"gap": {**objective_values(gains), "attainable": gains.attainable}} if gains else {}),
-        "notes": [*verdict.notes, *(gains.notes if gains else ())],
+        "notes": [*verdict.notes, *filter(None, [verdict.likely_cause]), *(gains.notes if gains else ())],
         "warnings": verdict.warnings,
     }
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cli.plans import check, edit, plan, read_rows, write_rows
+from tests.cli.plans import QUICK, check, edit, plan, read_rows, write_rows
 from tests.cli.running import deedev
 
 FIRST_UNIT, CHARGE, DISCHARGE, POWER, SOC = 4, 7, 8, 4, 5
@@ -199,7 +199,9 @@ def test_the_gap_of_a_schedule():
         (["-", "--system", "town.toml"], "empty"),
         (["missing.csv"], "no such file"),
         (["."], "folder"),
-        (["schedule.fleet.csv"], "--system"),
+        (["schedule.fleet.csv"], "Give schedule.csv"),
+        (["schedule.scenario.toml"], "Give schedule.csv"),
+        (["front.json"], "deedev pick"),
         (["schedule.csv", "--tolerance", "nan"], "--tolerance"),
         (["schedule.csv", "--tolerance", "-1"], "--tolerance"),
     ],
@@ -208,3 +210,67 @@ def test_bad_usage(arguments, words):
     outcome = deedev("check", *arguments)
     assert (outcome.code, outcome.out) == (2, "")
     assert words in outcome.err
+
+
+def test_a_rounded_table_is_told_its_tolerance():
+    arguments = foreign_table("Hour,P1,P2,wind,V2G")
+    header, *rows = read_rows("paper.csv")
+    write_rows("paper.csv", [header, *([f"{float(cell):.1f}" for cell in row] for row in rows)])
+    assert "--tolerance 0.2." in check(*arguments)["notes"][-1]  # four cells, each off by up to 0.05
+    assert check(*arguments, "--tolerance", 0.2)["feasible"]
+    edit("paper.csv", 2, 1, lambda mw: mw + 1)
+    assert "rounding" not in deedev("check", *arguments).out
+
+
+def test_a_reversed_sign_is_pointed_out():
+    arguments = foreign_table("Hour,P1,P2,wind,V2G", sign=-1)
+    assert "sign reversed" in deedev("check", *arguments).out
+    edit("paper.csv", 2, 1, lambda mw: mw + 1)
+    assert "sign reversed" not in deedev("check", *arguments).out
+
+
+@pytest.mark.parametrize("label", ["{0}:00", "{1:02}:00", "{0:02}:00-{1:02}:00", "2024-05-12 {0:02}:00"])
+def test_rows_with_clock_times_may_be_in_any_order(label):
+    arguments = foreign_table("Time,P1,P2,wind,V2G")
+    header, *rows = read_rows("paper.csv")
+    timed = [[label.format(hour, hour + 1), *row[1:]] for hour, row in enumerate(rows)]
+    write_rows("paper.csv", [header, *timed[::2], *timed[1::2]])
+    assert check(*arguments)["feasible"]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["19:00", "20:00", "21:00", "22:00", "23:00", "00:00"],
+        [f"2024-05-{11 + hour // 24}T{hour % 24:02}:00Z" for hour in range(22, 28)],
+    ],
+)
+def test_rows_that_run_past_midnight_keep_their_order(labels):
+    arguments = foreign_table("Time,P1,P2,wind,V2G")
+    header, *rows = read_rows("paper.csv")
+    write_rows("paper.csv", [header, *([label, *row[1:]] for label, row in zip(labels, rows, strict=True))])
+    assert check(*arguments)["feasible"]
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+def test_a_table_with_a_row_for_each_unit(delimiter):
+    arguments = foreign_table("Hour,P1,P2,wind,V2G")
+    upright = check(*arguments)
+    write_rows("paper.csv", zip(*read_rows("paper.csv"), strict=True), delimiter=delimiter)
+    assert check(*arguments) == upright
+
+
+def test_a_table_of_shorter_periods_is_told_its_step():
+    arguments = foreign_table("Hour,P1,P2,wind,V2G")
+    header, *rows = read_rows("paper.csv")
+    write_rows("paper.csv", [header, *rows * 4])
+    assert "--step 15" in deedev("check", *arguments).err
+
+
+def test_an_idle_unit_shows_no_noise():
+    Path("two.toml").write_text(
+        "load = { values = [50, 60] }\nunits = [{ max_mw = 100, cost = { b = 20 } }, "
+        "{ max_mw = 80, cost = { b = 35 } }]"
+    )
+    assert deedev("optimize", "two.toml", *QUICK).code == 0
+    assert [row[FIRST_UNIT + 1] for row in read_rows("schedule.csv")[1:]] == ["0.0", "0.0"]

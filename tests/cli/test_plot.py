@@ -92,6 +92,13 @@ def test_an_infeasible_schedule_says_so(results, tmp_path):
     assert "Not feasible: 24 violations" in plot(tmp_path / "typed.csv", *flags)[1].read_text()
 
 
+def test_added_totals_are_no_algorithm(results, tmp_path):
+    shutil.copy(results / "compare.json", tmp_path)
+    totals = "Total,3,1,1,1,1,1,1,1\nAverage,1.5,1,1,1,1,1,1,1\n"
+    (tmp_path / "runs.csv").write_text((results / "runs.csv").read_text() + totals)
+    assert len(plot(tmp_path / "runs.csv", "--dpi", "50", "--out", tmp_path)) == 3  # as with compare.json
+
+
 def test_runs_are_not_drawn_with_another_comparison(results, tmp_path):
     shutil.copy(results / "compare.json", tmp_path)
     (tmp_path / "runs.csv").write_text("\n".join((results / "runs.csv").read_text().splitlines()[:-1]))
