@@ -9,10 +9,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import IO, Literal
 
-from rich import box
 from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
+
+from deedev_cli.views.fitting_table import FittingTable
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -94,7 +95,7 @@ def _json_ready(value: object) -> object:
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], *, labels: int = 1) -> Table:
     """A table whose first `labels` columns are words and the rest figures. Cells fold; none is cut."""
-    made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    made = FittingTable(labels)
     for index, heading in enumerate(header):
         made.add_column(text(heading), justify="left" if index < labels else "right", overflow="fold")
     for row in rows:

@@ -11,7 +11,7 @@ from deedev_cli.files.writing import csv_text
 from deedev_cli.model.availability import availability
 from deedev_cli.model.day import Day, clock_label
 from deedev_cli.model.fleet import Cohort
-from deedev_cli.views.console import counted, figure, table
+from deedev_cli.views.console import console, counted, figure, table
 
 if TYPE_CHECKING:
     from deedev_cli.files.fleet_log import LogFleet
@@ -99,17 +99,19 @@ def _histogram(title: str, rows: Sequence[Summary], key: str) -> RenderableType 
     most = max(by_hour.values())
     if most == 0:
         return None
+    longest = max(min(_BAR_CHARACTERS, console().width - len(f"{title}  {most:,}  ") - 2), 1)
+    busy = [hour for hour, vehicles in by_hour.items() if vehicles]
     bars = [
         (
             f"{hour:02d}:00-{hour + 1:02d}:00",
             figure(vehicles, 0),
-            "#" * round(_BAR_CHARACTERS * vehicles / most),
+            "#" * round(longest * vehicles / most),
         )
         for hour, vehicles in by_hour.items()
-        if vehicles
+        if busy[0] <= hour <= busy[-1]
     ]
     histogram = table((title, "EVs", ""), bars)
-    histogram.columns[-1].justify, histogram.columns[-1].overflow = "left", "crop"
+    histogram.columns[-1].justify = "left"
     return histogram
 
 

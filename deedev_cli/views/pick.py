@@ -8,7 +8,7 @@ from rich.console import Group
 from deedev_cli.model.front import Front, Objective
 from deedev_cli.model.picking import meets, pick_point
 from deedev_cli.model.scenario import Scenario
-from deedev_cli.views.console import files_written, show, table, text
+from deedev_cli.views.console import counted, files_written, show, table, text
 from deedev_cli.views.objectives import BEST, amount, describe_scenario, objective_headings, objective_row
 from deedev_cli.views.schedule import schedule_blocks, schedule_summary
 
@@ -25,7 +25,9 @@ def show_pick(scenario: Scenario, front: Front, index: int, choice: str, written
     show(
         Group(
             text(describe_scenario(scenario), "bold"),
-            text(f"Point {index} of 0-{len(front.points) - 1} from {front.algorithm}, checked: {choice}"),
+            text(
+                f"{front.algorithm}, {counted(len(front.points), 'point')}: {choice} (index {index}), checked"
+            ),
         ),
         table(["", *objective_headings(scenario)], rows),
         *schedule_blocks(scenario, front.points[index], "this point"),

@@ -43,7 +43,11 @@ def _report(study: Comparison | Sweep) -> tuple[str, list[TextTable], list[str]]
 
 
 def _terminal_table(source: TextTable) -> Group:
-    body = table(source.headers, [], labels=source.labels)
+    # Several swept keys, each on one line, would leave no room for the figures.
+    keys = [
+        key.replace(".", ".\n", 1) if source.labels > 1 else key for key in source.headers[: source.labels]
+    ]
+    body = table([*keys, *source.headers[source.labels :]], [], labels=source.labels)
     for row in source.rows[:TERMINAL_ROWS]:
         body.add_row(*(text(cell, "bold" if isinstance(cell, Best) else "") for cell in row))
     hidden = len(source.rows) - TERMINAL_ROWS

@@ -145,3 +145,8 @@ def test_bad_usage_writes_nothing(tmp_path, arguments, code, message):
     outcome = deedev("simulate-fleet", *arguments)
     assert (outcome.code, list(tmp_path.iterdir())) == (code, [])
     assert message in outcome.err
+
+
+def test_a_histogram_keeps_its_empty_hours(tmp_path):
+    first_trips = deedev("simulate-fleet", "mixed", "--out", tmp_path).out.split("Last trip ends")[0]
+    assert ["15:00-16:00", "0"] in [line.split() for line in first_trips.splitlines()]

@@ -79,3 +79,15 @@ def test_progress_on_a_terminal_is_a_bar(monkeypatch):
         report("searching", 50, 100)
     assert "compiling" in sys.stderr.getvalue()
     assert "50%" in sys.stderr.getvalue()
+
+
+@pytest.mark.parametrize("width", [30, 45, 60])
+def test_a_wide_table_goes_on_below_and_breaks_no_word(monkeypatch, width):
+    monkeypatch.setattr(sys, "stdout", Terminal())
+    monkeypatch.setenv("COLUMNS", str(width))
+    monkeypatch.setenv("NO_COLOR", "1")
+    header = ["cost_per_kwh", "Least cost", "Least emission", "Peak reduction", "Curtailed"]
+    row = ["two words", "2,406,167.72", "279,872.54", "infeasible", "-1,368,371.19"]
+    show(table(header, [row]))
+    assert max(map(len, sys.stdout.getvalue().splitlines())) <= width
+    assert set(" ".join([*header, *row]).split()) <= set(sys.stdout.getvalue().split())
