@@ -16,6 +16,7 @@ from deedev_cli.cli.check import check
 from deedev_cli.cli.compare import compare
 from deedev_cli.cli.help import Command, Group
 from deedev_cli.cli.init import init
+from deedev_cli.cli.interrupts import interrupts_kept
 from deedev_cli.cli.optimize import optimize
 from deedev_cli.cli.paper import paper
 from deedev_cli.cli.pick import pick
@@ -71,7 +72,8 @@ def main() -> None:
     gc.set_threshold(50_000)
     _prepare_streams()
     try:
-        app(prog_name="deedev")
+        with interrupts_kept():
+            app(prog_name="deedev")
     except DeedevError as error:
         _fail(str(error), error.exit_code)
     except MemoryError:

@@ -18,6 +18,14 @@ PlotFormatOption = Annotated[
 
 def plot_result(path: Path, plot_format: PlotFormat) -> list[Path]:
     """Draws a result file's figures beside it, and returns their paths."""
+    quiet_matplotlib()
     from deedev_cli.views.plots.saving import plot_file
 
     return plot_file(path, path.parent, [plot_format])
+
+
+def quiet_matplotlib() -> None:
+    """On import it logs remarks about its own cache, as with a read-only home. They need no answer."""
+    import logging
+
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)

@@ -16,6 +16,7 @@ from deedev_cli.files.toml_reader import Document
 from deedev_cli.files.toml_schema import Table, inner_table, suggest
 
 _SOURCE_KEYS = ("file", "values")
+_KEYS_OF_FLAGS = {"evs": "fleet.vehicles", "step": "time.step_minutes"}
 _REMOVED = object()
 
 
@@ -130,6 +131,8 @@ def _entries(entries: list[Any], rest: str, key: str, walked: str) -> tuple[list
 
 
 def _remedy(step: str, schema: type[Table], walked: str) -> str:
+    if not walked and step in _KEYS_OF_FLAGS:
+        return f"Did you mean {_KEYS_OF_FLAGS[step]}?"
     prefix = f"{walked}." if walked else ""
     for name, field in schema.model_fields.items():
         inner = inner_table(field.annotation)

@@ -12,7 +12,7 @@ from deedev_cli.files.overrides import in_order, is_removal, set_key
 from deedev_cli.files.toml_reader import Document
 from deedev_cli.files.toml_schema import validate
 
-OVERRIDE = "override"
+OVERRIDE = "option"
 DEFAULT_FLEET = "commuters"
 
 

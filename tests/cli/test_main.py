@@ -1,7 +1,9 @@
+import ctypes
 import os
 import shlex
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -108,3 +110,38 @@ def test_a_kill_between_renames_is_noticed_and_mended_by_the_next_run():
     assert "another run's" in deedev("check", "schedule.csv").err
     assert deedev("pick", "front.json").code == deedev("check", "schedule.csv").code == 0
     assert not list(Path().glob(".*"))
+
+
+def fail():
+    raise RuntimeError("no compiled object yet")
+
+
+@pytest.mark.parametrize("then", [fail, lambda: [time.sleep(0.01) for _ in range(500)]])
+def test_ctrl_c_inside_a_callback_from_c_still_stops_the_run(monkeypatch, then):
+    def interrupted():
+        raise KeyboardInterrupt
+
+    def compile_and_search(*_):
+        ctypes.CFUNCTYPE(None)(interrupted)()
+        then()
+
+    monkeypatch.setattr("deedev_cli.planning.optimize", compile_and_search)
+    assert deedev("optimize", "5unit") == (130, "", "")
+
+
+def test_a_home_that_cannot_be_written_draws_no_remarks():
+    Path("home").write_text("a file, so that no folder can be made in it")
+    home = str(Path("home").resolve())
+    unset = dict.fromkeys(("MPLCONFIGDIR", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"), "")
+    outcome = spawn("plot", "5unit", "--dpi", "50", HOME=home, **unset)
+    assert (outcome.returncode, outcome.stderr) == (0, b"")
+
+
+@pytest.mark.parametrize("name", GROUP.commands)
+def test_no_default_is_a_bare_dot(name):
+    assert "Default: .." not in " ".join(deedev(name, "--help").out.split())
+
+
+@pytest.mark.parametrize(("flag", "key"), [("evs", "fleet.vehicles"), ("step", "time.step_minutes")])
+def test_a_flag_given_as_a_key_is_told_its_key(flag, key):
+    assert f"Did you mean {key}?" in deedev("sweep", "10unit", "--over", f"{flag}=15,30").err
