@@ -56,6 +56,7 @@ def optimize(
         algorithm, population, generations, seed, plain, search.parse_parameters(parameters), points, jobs
     )
     planning.check_settings(settings)
+    _warn_of_unused(settings)
     scenario = load_scenario(system, overrides)
     folder = None if piped else _writable_folder(out, scenario.input_files)
     with progress_bar() as progress:
@@ -64,6 +65,16 @@ def optimize(
         _print_compromise(scenario, front)
     else:
         _save_and_report(scenario, front, folder, as_json, plot_format if plot else None)
+
+
+def _warn_of_unused(settings: Settings) -> None:
+    from deedev_cli.views.console import warn
+
+    is_exact = settings.algorithm == "exact"
+    names = ("population", "generations", "plain") if is_exact else ("points",)
+    if unused := [f"--{name}" for name in names if getattr(settings, name) != getattr(search.DEFAULTS, name)]:
+        size = "--points" if is_exact else "--population"
+        warn(f"{settings.algorithm} does not use {' or '.join(unused)}. Its front's size is set by {size}.")
 
 
 def _writable_folder(out: Path | None, inputs: Sequence[Path]) -> Path:

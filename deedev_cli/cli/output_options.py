@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
+from deedev_cli.errors import InputError
+
 PANEL = "Output"
+
+
+def _folder(out: Path) -> Path:
+    if str(out) == "-":
+        raise InputError("--out - is only for optimize and pick. Give a folder; --json prints the summary.")
+    return out
+
 
 Out = Annotated[
     Path,
@@ -14,6 +23,7 @@ Out = Annotated[
         metavar="DIR",
         help="Folder for the results. Default: the current one.",
         show_default=False,
+        callback=_folder,
         rich_help_panel=PANEL,
     ),
 ]

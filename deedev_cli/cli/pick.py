@@ -71,7 +71,7 @@ def pick(
     if index is not None and (best or limits):
         raise InputError("--index names a point outright. Give either it, or --best and limits.")
     scenario, front = read_front(path)
-    choice = describe_choice(scenario, best, limits) if index is None else "chosen by its index"
+    choice = describe_choice(scenario, best, limits) if index is None else "the index given"
     index = _choose(scenario, front, best, limits) if index is None else index
     _require_sound_point(path, scenario, front, index)
     schedule, folder = front.points[index].schedule, out or Path()

@@ -49,7 +49,7 @@ Points = Annotated[
 ]
 Jobs = Annotated[
     int | None,
-    typer.Option("--jobs", metavar="N", help="Cores to use. Default: all.", rich_help_panel=PANEL),
+    typer.Option("--jobs", metavar="N", min=1, help="Cores to use. Default: all.", rich_help_panel=PANEL),
 ]
 
 

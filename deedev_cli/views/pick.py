@@ -25,9 +25,8 @@ def show_pick(scenario: Scenario, front: Front, index: int, choice: str, written
     show(
         Group(
             text(describe_scenario(scenario), "bold"),
-            text(
-                f"{front.algorithm}, {counted(len(front.points), 'point')}: {choice} (index {index}), checked"
-            ),
+            text(f"{front.algorithm} front of {counted(len(front.points), 'point')}: index {index}, checked"),
+            text(f"Asked for: {choice}"),
         ),
         table(["", *objective_headings(scenario)], rows),
         *schedule_blocks(scenario, front.points[index], "this point"),

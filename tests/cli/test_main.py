@@ -145,3 +145,20 @@ def test_no_default_is_a_bare_dot(name):
 @pytest.mark.parametrize(("flag", "key"), [("evs", "fleet.vehicles"), ("step", "time.step_minutes")])
 def test_a_flag_given_as_a_key_is_told_its_key(flag, key):
     assert f"Did you mean {key}?" in deedev("sweep", "10unit", "--over", f"{flag}=15,30").err
+
+
+@pytest.mark.parametrize("command", ["compare 5unit", "init", "paper", "plot 5unit", "simulate-fleet"])
+def test_a_dash_never_becomes_a_folder(command):
+    outcome = deedev(*command.split(), "--out", "-")
+    assert (outcome.code, list(Path().iterdir())) == (2, [])
+    assert "--json" in outcome.err
+
+
+def test_no_jobs_is_refused():
+    assert deedev("optimize", "5unit", "--algorithm", "exact", "--jobs", 0).code == 2
+
+
+def test_a_flag_without_effect_is_named():
+    assert "exact does not use --generations." in plan("--generations", 7).err
+    assert "does not use" not in plan().err
+    assert "does not use --points." in deedev("optimize", "missing.toml", "--points", 7).err
