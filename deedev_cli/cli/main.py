@@ -30,7 +30,6 @@ COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Prepare inputs": [init, simulate_fleet],
     "Run studies": [compare, sweep, paper],
 }
-INTERRUPTED = 130
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 app = typer.Typer(
@@ -80,8 +79,6 @@ def main() -> None:
         _fail("Out of memory. Try a smaller --population or --points, or fewer --jobs.", InputError.exit_code)
     except OSError as error:
         _fail(f"{error.filename or 'Input or output'}: {error.strerror or error}.", InputError.exit_code)
-    except KeyboardInterrupt:  # before or after the command; typer answers the same way during it
-        sys.exit(INTERRUPTED)
 
 
 def _prepare_streams() -> None:

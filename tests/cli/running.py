@@ -6,7 +6,7 @@ import sys
 from typing import NamedTuple
 from unittest import mock
 
-from deedev_cli.cli.main import main
+from deedev_cli.__main__ import run
 
 
 class Outcome(NamedTuple):
@@ -27,7 +27,7 @@ def deedev(*arguments, stdin=None):
         mock.patch.dict(os.environ, COLUMNS="80"),
     ):
         try:
-            main()
+            run()
         except SystemExit as stop:
             code = stop.code or 0
     return Outcome(code, *(streams[name].buffer.getvalue().decode() for name in ("stdout", "stderr")))

@@ -17,7 +17,6 @@ _SHARE_DIGITS = 3
 def of_limits(problem: Problem, shortfall_mw: Floats) -> list[str]:
     scenario, units, lines = problem.scenario, problem.units, []
     missing_mw, surplus_mw = shortfall_mw
-    losses = " plus losses" if scenario.losses else ""
     if missing_mw.any():
         worst = int(missing_mw.argmax())
         others = [("renewables", scenario.renewables), ("the fleet", scenario.cohorts)]
@@ -26,7 +25,7 @@ def of_limits(problem: Problem, shortfall_mw: Floats) -> list[str]:
         fewer = ", charge fewer vehicles" if scenario.cohorts and scenario.load_mw[worst] < own_mw else ""
         lines += [
             f"The load cannot be met (balance): {_where(problem, missing_mw, 'missing')}.",
-            f"The load there is {_mw(scenario.load_mw[worst])}{losses}, and the units give at most "
+            f"{_load_in(problem, worst)}, and the units give at most "
             f"{_mw(units.max_mw.sum())}" + (f"; {helpers} cannot make up the rest." if helpers else "."),
             f"Add {_mw(missing_mw[worst])} of capacity (max_mw){fewer} or lower the load (load.peak_mw).",
         ]
@@ -34,7 +33,7 @@ def of_limits(problem: Problem, shortfall_mw: Floats) -> list[str]:
         worst = int(surplus_mw.argmax())
         lines += [
             f"The load is below the units' minimum (balance): {_where(problem, surplus_mw, 'too much')}.",
-            f"The load there is {_mw(scenario.load_mw[worst])}{losses}, and the units give at least "
+            f"{_load_in(problem, worst)}, and the units give at least "
             f"{_mw(units.min_mw.sum())}" + ("; the fleet cannot take the rest." if scenario.cohorts else "."),
             f"All units stay on: lower min_mw by {_mw(surplus_mw[worst])}, remove a unit or raise the load.",
         ]
@@ -49,12 +48,13 @@ def of_ramps(problem: Problem, shortfall_mw: Floats) -> list[str]:
             continue
         worst = int(mw.argmax())
         most_mw = np.minimum(ramp_mw_per_h * scenario.day.step_h, units.max_mw - units.min_mw).sum()
-        change = f"There the load changes by {np.diff(scenario.load_mw)[worst - 1]:+,.1f} MW" if worst else ""
+        change_mw = scenario.load_mw[worst] - scenario.load_mw[worst - 1]
+        change = f"Into {scenario.day.name_period(worst)} the load changes by {change_mw:+,.1f} MW"
         initial = "" if np.isnan(units.initial_mw).all() else ", change initial_mw"
         lines += [
             f"The units cannot ramp {way} fast enough (ramp): {_where(problem, mw, state)}.",
-            f"{change or 'They start from initial_mw'}, and all units together move {way} by at most "
-            f"{_mw(most_mw)} a period, less once some reach a limit.",
+            f"{change if worst else 'They start from initial_mw'}, and all units together move {way} "
+            f"by at most {_mw(most_mw)} a period, less once some reach a limit.",
             f"Raise ramp_{way}_mw_per_h{initial} or smooth the load.",
         ]
     return lines
@@ -66,11 +66,12 @@ def of_reserves(problem: Problem, shortfall_mw: Floats) -> list[str]:
         return of_ramps(problem, shortfall_mw)
     up_mw, down_mw = shortfall_mw[2:]
     if up_mw.any():
-        needed_mw = problem.reserves[0].base_mw[up_mw.argmax()]
+        worst = int(up_mw.argmax())
+        needed_mw = problem.reserves[0].base_mw[worst]
         lines += [
             f"The up reserve cannot be held (reserve-up): {_where(problem, up_mw, 'missing')}.",
-            f"There {100 * reserve.up_share:g}% of the load is {_mw(needed_mw)}, to be delivered within "
-            f"{reserve.response_minutes:g} minutes.",
+            f"In {problem.scenario.day.name_period(worst)}, {100 * reserve.up_share:g}% of the load is "
+            f"{_mw(needed_mw)}, to be delivered within {reserve.response_minutes:g} minutes.",
             _up_remedy(problem, up_mw),
         ]
     if down_mw.any():
@@ -105,6 +106,12 @@ def _share_that_holds(problem: Problem, missing_mw: Floats) -> float | None:
     share = math.floor(held * 10**_SHARE_DIGITS + 1e-6) / 10**_SHARE_DIGITS
     eased = replace(scenario, reserve=replace(reserve, up_share=share))
     return share if share >= 0 and least_shortfalls(Problem(eased), NORMAL) is None else None
+
+
+def _load_in(problem: Problem, period: int) -> str:
+    scenario = problem.scenario
+    losses = " plus losses" if scenario.losses else ""
+    return f"In {scenario.day.name_period(period)} the load is {_mw(scenario.load_mw[period])}{losses}"
 
 
 def _where(problem: Problem, mw: Floats, state: str) -> str:
