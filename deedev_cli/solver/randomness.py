@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from deedev_cli.solver.compiling import inner
+from deedev_cli.solver.compiling import ZERO, inner
 
 Stream = NDArray[np.uint64]
 
@@ -20,8 +20,20 @@ def new_stream(*seeds: int) -> Stream:
 @inner
 def uniform(stream: Stream) -> float:
     """A number in [0, 1)."""
-    stream[0] += _STEP
-    bits = stream[0]
+    return drawn(reserve_draws(stream, 1), ZERO)
+
+
+@inner
+def reserve_draws(stream: Stream, count: int) -> np.uint64:
+    """Take the next `count` numbers at once. A loop that reads them with `drawn` can be vectorised."""
+    first = stream[0] + _STEP
+    stream[0] += np.uint64(count) * _STEP
+    return first
+
+
+@inner
+def drawn(draws: np.uint64, index: int) -> float:
+    bits = draws + np.uint64(index) * _STEP
     bits = (bits ^ (bits >> _30)) * _MIX_1
     bits = (bits ^ (bits >> _27)) * _MIX_2
     return float(np.int64((bits ^ (bits >> _31)) >> _11)) * 2.0**-53

@@ -4,7 +4,7 @@ import math
 
 from deedev_cli.model.arrays import Floats
 from deedev_cli.solver.compiling import inner
-from deedev_cli.solver.randomness import Stream, below, uniform
+from deedev_cli.solver.randomness import Stream, below, drawn, reserve_draws, uniform
 from deedev_cli.solver.search.problem import Space
 
 
@@ -40,10 +40,10 @@ def differential_crossover(
     start, stop = span
     base, plus, minus = donors[0][start:stop], donors[1][start:stop], donors[2][start:stop]
     genes, lower, upper = child[start:stop], space.lower[start:stop], space.upper[start:stop]
-    certain = below(stream, len(genes))
+    certain, draws = below(stream, len(genes)), reserve_draws(stream, len(genes))
     for gene in range(len(genes)):
         mutant = clip(base[gene] + step * (plus[gene] - minus[gene]), lower[gene], upper[gene])
-        taken = (uniform(stream) < crossover_rate) | (gene == certain)
+        taken = (drawn(draws, gene) < crossover_rate) | (gene == certain)
         genes[gene] = mutant if taken else genes[gene]
 
 

@@ -36,7 +36,7 @@ OWN: dict[str, dict[str, Parameter]] = {
         **_MUTATION,
         "augmentation": Parameter(100, most=1000, plain=0),
         "end_share": Parameter(0.2, plain=0),
-        "turns": Parameter(4, 1, 1000, whole=True, plain=1),
+        "turns": Parameter(8, 1, 1000, whole=True, plain=1),
     },
     "vepso": {
         "inertia": Parameter(0.7298),
