@@ -16,7 +16,7 @@ from deedev_cli import planning
 from deedev_cli.model.settings import Settings
 
 
-def measure(case, points):
+def measure(case: str, points: int) -> float:
     scenario = scaled_scenario(**SIZES[case])
     started = time.process_time()
     front = planning.optimize(scenario, Settings("exact", points=points, jobs=1))
@@ -25,7 +25,7 @@ def measure(case, points):
     return seconds
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

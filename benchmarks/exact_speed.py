@@ -8,6 +8,8 @@ The exact solver's time includes everything: its model, the bounds and the outli
 
 import argparse
 import time
+from collections.abc import Callable
+from typing import TypeVar
 
 import casadi
 import numpy as np
@@ -15,6 +17,7 @@ from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 from deedev_cli.files.system import load_scenario
+from deedev_cli.model.arrays import Floats
 from deedev_cli.model.front import MINIMISING_SIGNS, objective_rows
 from deedev_cli.solver.exact.bounds import prove_bounds
 from deedev_cli.solver.exact.diagnosis import require_feasible
@@ -23,11 +26,13 @@ from deedev_cli.solver.exact.problem import Problem
 
 LEAST_RATIO = 20
 
+Result = TypeVar("Result")
+
 
 class Ipopt:
     """Weighted sums over the exact solver's own variables and rows, less its slack and its cuts."""
 
-    def __init__(self, problem):
+    def __init__(self, problem: Problem) -> None:
         system = problem.system
         x, weights = casadi.SX.sym("x", len(problem.span)), casadi.SX.sym("weights", 3)
         rows, columns, factors = system.matrix
@@ -56,19 +61,19 @@ class Ipopt:
         }
         self._x = (system.lower + upper) / 2
 
-    def least(self, weights):
+    def least(self, weights: Floats) -> float:
         result = self._solver(x0=self._x, p=weights, **self._limits)
         assert self._solver.stats()["success"]
         self._x = result["x"]
         return float(result["f"])
 
 
-def timed(function, *arguments):
+def timed(function: Callable[..., Result], *arguments: object) -> tuple[Result, float]:
     started = time.process_time()
     return function(*arguments), time.process_time() - started
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

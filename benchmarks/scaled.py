@@ -1,11 +1,15 @@
 """The bundled 10-unit system grown in units, periods, cohorts or vehicles."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from deedev_cli.files.system import load_scenario
-from deedev_cli.model.grid import Losses
+from deedev_cli.model.arrays import Floats
+from deedev_cli.model.fleet import Cohort
+from deedev_cli.model.grid import Losses, Unit
+from deedev_cli.model.scenario import Scenario
 
 UNITS_IN_SYSTEM = 10
 SIZES = {
@@ -19,7 +23,13 @@ SIZES = {
 }
 
 
-def scaled_scenario(units=10, step_minutes=60, vehicles=50_000, cohort_copies=1, losses=True):
+def scaled_scenario(
+    units: int = 10,
+    step_minutes: int = 60,
+    vehicles: int = 50_000,
+    cohort_copies: int = 1,
+    losses: bool = True,
+) -> Scenario:
     """Load grows with the units, which come in tens. No two units or cohorts are quite alike."""
     base = load_scenario("10unit", {"fleet.vehicles": vehicles, "time.step_minutes": step_minutes})
     copies = units // UNITS_IN_SYSTEM
@@ -34,14 +44,14 @@ def scaled_scenario(units=10, step_minutes=60, vehicles=50_000, cohort_copies=1,
     )
 
 
-def _smoothed(load_mw, periods_per_hour):
+def _smoothed(load_mw: Floats, periods_per_hour: int) -> Floats:
     """A load held for the hour would jump further in one short step than the units can ramp."""
     middles = (np.arange(len(load_mw)) + 0.5) / periods_per_hour
     hourly_mw = load_mw[::periods_per_hour]
     return np.interp(middles, np.arange(len(hourly_mw)) + 0.5, hourly_mw)
 
 
-def _varied_unit(unit, copy, rng):
+def _varied_unit(unit: Unit, copy: int, rng: np.random.Generator) -> Unit:
     if copy == 0:
         return unit
     cost, emission = rng.uniform(0.9, 1.1, 2)
@@ -53,14 +63,14 @@ def _varied_unit(unit, copy, rng):
     )
 
 
-def _split(cohort, copies):
+def _split(cohort: Cohort, copies: int) -> Iterator[Cohort]:
     for copy in range(copies):
         vehicle = replace(cohort.vehicle, battery_kwh=cohort.vehicle.battery_kwh * (1 + 0.02 * copy))
         vehicles = max(1, (cohort.vehicles + copy) // copies)
         yield replace(cohort, name=f"{cohort.name}-{copy + 1}", vehicles=vehicles, vehicle=vehicle)
 
 
-def _dense_losses(losses, copies):
+def _dense_losses(losses: Losses, copies: int) -> Losses:
     """Every unit is coupled to every other, and the loss stays the same share of the load."""
     coupling = 0.5 * np.eye(copies) + 0.5 / copies
     return Losses(np.kron(coupling, losses.b_per_mw), np.tile(losses.b0, copies), losses.b00_mw * copies)

@@ -12,6 +12,7 @@ from scaled import SIZES, scaled_scenario
 
 from deedev_cli import Scenario, Settings
 from deedev_cli.model.front import no_progress
+from deedev_cli.model.grid import Unit
 from deedev_cli.solver.search.driver import search
 
 GENERATIONS = 600
@@ -20,7 +21,7 @@ GENERATIONS = 600
 def hundredfold(scenario: Scenario) -> Scenario:
     """The same ten units, each a hundred times as large, for a hundred times the vehicles."""
 
-    def grown(unit):
+    def grown(unit: Unit) -> Unit:
         sizes = ("min_mw", "max_mw", "ramp_up_mw_per_h", "ramp_down_mw_per_h")
         emission = replace(unit.emission, gamma=unit.emission.gamma / 100, phi=unit.emission.phi / 100)
         return replace(

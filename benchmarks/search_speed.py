@@ -20,20 +20,31 @@ from deedev_cli.model.settings import SEARCH_ALGORITHMS
 from deedev_cli.solver.search.driver import start
 
 SECONDS = 30
-GENERATIONS = 3000
+EVALUATIONS = 3000 * peers.POPULATION
+TURNS = 15
 HYPERVOLUMES = (0.1, 0.5, 0.9)
 
 
 @dataclass
 class Race:
+    """One contender, which runs `stride` generations between two looks at its front."""
+
+    step: peers.Stepper
+    stride: int
     seconds: float = 0.0
     evaluations: int = 0
     hypervolume: float = 0.0
     reached_s: dict[float, float] = field(default_factory=dict)
 
-    @property
-    def microseconds(self) -> float:
-        return 1e6 * self.seconds / self.evaluations
+    def advance(self) -> None:
+        started = time.process_time()
+        evaluations, objectives = self.step(self.stride)
+        self.seconds += time.process_time() - started
+        self.evaluations += evaluations
+        self.hypervolume = hypervolume_ratio(objectives)
+        for level in HYPERVOLUMES:
+            if self.hypervolume >= level:
+                self.reached_s.setdefault(level, self.seconds)
 
 
 def ours(scenario: Scenario, algorithm: str, plain: bool) -> peers.Stepper:
@@ -47,42 +58,35 @@ def ours(scenario: Scenario, algorithm: str, plain: bool) -> peers.Stepper:
     return step
 
 
-def race(name: str, step: peers.Stepper, stride: int) -> Race:
-    result = Race()
-    while result.seconds < SECONDS and result.evaluations < GENERATIONS * peers.POPULATION:
-        started = time.process_time()
-        evaluations, objectives = step(stride)
-        result.seconds += time.process_time() - started
-        result.evaluations += evaluations
-        result.hypervolume = hypervolume_ratio(objectives)
-        for level in HYPERVOLUMES:
-            if result.hypervolume >= level:
-                result.reached_s.setdefault(level, result.seconds)
-    times = "".join(
-        f"{result.reached_s[v]:8.2f}" if v in result.reached_s else f"{'-':>8}" for v in HYPERVOLUMES
-    )
-    print(
-        f"{name:20}{result.microseconds:9.2f}{result.seconds:7.1f}{result.hypervolume:7.3f}{times}",
-        flush=True,
-    )
-    return result
+def run_in_turns(races: list[Race]) -> None:
+    """Taking turns spreads any change in the machine's speed over all contenders."""
+    for turn in range(1, TURNS + 1):
+        for race in races:
+            while max(race.seconds / SECONDS, race.evaluations / EVALUATIONS) < turn / TURNS:
+                race.advance()
 
 
 def main() -> int:
     scenario = load_scenario("10unit")
-    print(f"{'':20}{'µs/eval':>9}{'s':>7}{'HV':>7}   seconds to a hypervolume ratio of {HYPERVOLUMES}")
-    took = {}
-    for plain in (False, True):
-        for algorithm in SEARCH_ALGORITHMS:
-            name = algorithm + " --plain" * plain
-            took[name] = race(name, ours(scenario, algorithm, plain), 20).microseconds
     evaluator = peers.Evaluator(scenario, BEST, WORST)
-    for name, peer, stride in (
-        ("pygmo MOEA/D", peers.pygmo_moead, 100),
-        ("pymoo MOEA/D", peers.pymoo_moead, 2),
-        ("pymoo NSGA-II", peers.pymoo_nsga2, 10),
-    ):
-        took[name] = race(name, peer(evaluator), stride).microseconds
+    races = {
+        algorithm + " --plain" * plain: Race(ours(scenario, algorithm, plain), 20)
+        for plain in (False, True)
+        for algorithm in SEARCH_ALGORITHMS
+    }
+    races["pygmo MOEA/D"] = Race(peers.pygmo_moead(evaluator), 100)
+    races["pymoo MOEA/D"] = Race(peers.pymoo_moead(evaluator), 2)
+    races["pymoo NSGA-II"] = Race(peers.pymoo_nsga2(evaluator), 10)
+    run_in_turns(list(races.values()))
+
+    print(f"{'':20}{'µs/eval':>9}{'s':>7}{'HV':>7}   seconds to a hypervolume ratio of {HYPERVOLUMES}")
+    took = {name: 1e6 * race.seconds / race.evaluations for name, race in races.items()}
+    for name, race in races.items():
+        times = "".join(
+            f"{race.reached_s[level]:8.2f}" if level in race.reached_s else f"{'-':>8}"
+            for level in HYPERVOLUMES
+        )
+        print(f"{name:20}{took[name]:9.2f}{race.seconds:7.1f}{race.hypervolume:7.3f}{times}")
     missed = False
     for own, peer_name, target in (
         ("moead-ss", "pygmo MOEA/D", 5),

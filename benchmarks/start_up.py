@@ -8,9 +8,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 DEEDEV = (sys.executable, "-m", "deedev_cli")
 OPTIMIZE = (*DEEDEV, "optimize", "10unit")
+# The least that any program pays to run cached numba code.
+ONE_LINE_KERNEL = "import numba\n@numba.njit(cache=True)\ndef one():\n    return 1\none()\n"
 
 
 def timeline(command: tuple[str, ...], folder: str) -> dict[str, float]:
@@ -50,6 +53,8 @@ def main() -> int:
             for names in ("numba, scipy", "typer, rich")
         )
         helping = best((*DEEDEV, "--help"), folder)["exit"]
+        Path(folder, "kernel.py").write_text(ONE_LINE_KERNEL)
+        floor = best((sys.executable, "kernel.py"), folder)["exit"]
     bounds = bounds_seconds()
     rows = [
         ("compiling, against a default run", first["searching"] - later["searching"], later["exit"], 3),
@@ -60,6 +65,7 @@ def main() -> int:
     for label, seconds, peer_seconds, target in rows:
         ratio = seconds / peer_seconds
         print(f"{label:50} {seconds:5.2f} s / {peer_seconds:4.2f} s = {ratio:.2f} (target {target})")
+    print(f"a script that only calls a cached one-line function: {floor:.2f} s = {floor / heavy:.2f}")
     print(f"peak memory: {later['megabytes']:.0f} MB, {first['megabytes']:.0f} MB if compiling (target 500)")
     return int(first["megabytes"] > 500 or any(seconds / peer > target for _, seconds, peer, target in rows))
 
