@@ -10,7 +10,7 @@ from deedev_cli.solver.search.operators import clip
 
 
 @inner
-def _survey(grid: Grid, genes: Floats, first: int, stop: int, weights: Floats) -> None:
+def _survey(grid: Grid, genes: Floats, first: int, stop: int, weights: Floats, centring: bool) -> None:
     """For a change of the same size in periods `first` to `stop`: each source's room, slope and give.
 
     Give is the MW by which a source moves per unit of price.
@@ -37,9 +37,12 @@ def _survey(grid: Grid, genes: Floats, first: int, stop: int, weights: Floats) -
             cost, emission = cost_derivatives(unit, mw), emission_derivatives(unit, mw)
             slope += weights[0] * cost[0] + weights[1] * emission[0]
             curvature += weights[0] * cost[1] + weights[1] * emission[1]
+        range_mw = unit.max_mw - unit.min_mw + 1e-9
+        if centring:
+            slope, curvature = (at_first[i] - unit.min_mw) / range_mw - 0.5, 1 / range_mw
         source.high_mw, source.low_mw, source.slope = max(up_mw, 0.0), -max(down_mw, 0.0), slope
         # A linear or concave curve gets a slight curvature, so that its step is long but finite.
-        source.give = 1 / max(curvature, 0.01 * abs(slope) / (unit.max_mw - unit.min_mw + 1e-9), 1e-100)
+        source.give = 1 / max(curvature, 0.01 * abs(slope) / range_mw, 1e-100)
         total_give += source.give
     renewables = grid.sources[count]
     renewables.high_mw, renewables.low_mw, renewables.give = UNLIMITED_MW, -UNLIMITED_MW, total_give
@@ -80,16 +83,23 @@ def _clear_market(grid: Grid, extra_mw: float) -> None:
 
 @inner
 def redispatch(
-    grid: Grid, genes: Floats, span: tuple[int, int], weights: Floats, extra_mw: float, stream: Stream
+    grid: Grid,
+    genes: Floats,
+    span: tuple[int, int],
+    weights: Floats,
+    extra_mw: float,
+    centring: bool,
+    stream: Stream,
 ) -> None:
     """All sources take up `extra_mw`. Without any, a random few take a step of random length.
 
-    That randomness finds the steps that the reserve allows.
+    That randomness finds the steps that the reserve allows. With `centring`, the units ignore the weights
+    and head for the middle of their ranges, where they can ramp both ways.
     """
     first, stop = span
-    _survey(grid, genes, first, stop, weights)
+    _survey(grid, genes, first, stop, weights, centring)
     step = 1.0
-    if extra_mw == 0:
+    if extra_mw == 0 and not centring:
         taking_part, step = 0.1 + uniform(stream), min(1.0, 2 * uniform(stream))
         for source in grid.sources:
             source.give *= uniform(stream) < taking_part
