@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deedev_cli.model.arrays import Flags, Floats
+from deedev_cli.model.arrays import Flags, Floats, Ints
 from deedev_cli.solver.exact.problem import Problem
 
 
@@ -33,13 +33,17 @@ class Goal:
 
 
 class Iterate(NamedTuple):
-    """`weights` are the goal's plus the caps' duals. `active` marks the groups that take part."""
+    """`weights` are the goal's plus the caps' duals. `active` marks the groups that take part.
+
+    `resting` are columns that the next step alone leaves at their lower bound, as a guess that saves work.
+    """
 
     x: Floats
     duals: Floats
     weights: Floats
     active: Flags
     solves: int = 0
+    resting: Ints | None = None
 
 
 class Precision(NamedTuple):

@@ -65,6 +65,10 @@ class Problem:
         self.constant = reach == 0
         self.sizes = np.where(self.constant, 1.0, reach)
 
+    @property
+    def is_mostly_fleet(self) -> bool:
+        return bool(np.count_nonzero(self.span[self.cohorts.charge]) >= self.output.size)
+
     def objectives(self, x: Floats) -> Floats:
         return np.append(self.curves.totals(x[self.output]), self._outlay @ x)
 

@@ -58,7 +58,8 @@ def _iterate(
         reached, slope_error = taken
         stalled = step > 0 and _is_creeping(problem, goal, at, reached, precision)
         settled = stalled or slope_error <= precision.slope or step > 2 * _PLAIN_STEPS
-        if _is_done(problem, reached, precision, settled):
+        # Only the duality gap, below, can confirm a step that rests on a guess.
+        if _is_done(problem, reached, precision, settled and at.resting is None):
             break
         # Growing damping ends a creep, and the cycles that plain Newton steps can fall into.
         damping = min(damping * (100 if stalled else 4 if step >= _PLAIN_STEPS else 1), _MOST_DAMPING)
@@ -103,7 +104,7 @@ def _settle_units(
 
     The duals stay as they are, since only they can price the fleet.
     """
-    if np.count_nonzero(problem.span[problem.cohorts.charge]) < problem.output.size:
+    if not problem.is_mostly_fleet:
         return None
     held = problem.holding_fleet(at.x)
     columns, rows, groups = len(held.span), len(held.system.row_group), held.system.groups

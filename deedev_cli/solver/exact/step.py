@@ -27,6 +27,8 @@ def take_step(
     hessian = _hessian(problem, at, settings.damping * size, settings.coupled)
     gradient = goal.weights @ gradients + goal.surcharge - _times(hessian, at.x - problem.system.lower)
     span = problem.span * at.active[problem.system.column_group]
+    if at.resting is not None:
+        span[at.resting] = 0.0
     program = QuadraticProgram(hessian, gradient, span, *linearised_rows(problem, at), size)
     if goal.caps is not None:
         program = _with_caps(program, problem, goal.caps, at.x, gradients)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deedev_cli.model.arrays import Flags, Floats
+from deedev_cli.model.arrays import Flags, Floats, Ints
 from deedev_cli.solver.exact.bounds import least_possible
 from deedev_cli.solver.exact.certificate import lower_bound
 from deedev_cli.solver.exact.goals import COARSE, FINE, NORMAL, Caps, Goal, Iterate, Precision
@@ -19,6 +19,7 @@ from deedev_cli.solver.exact.starts import informed_start
 _TIE_WEIGHT = 1e-4
 _EDGE_WEIGHT = 1e-3  # the same for the points between the extremes, which are solved to fewer digits
 _GAP_IN_RANGES = 1e-4
+_USED_SHARE = 0.01
 _TIE_TRIES = 3
 _TIE_LOSS = 2e-7
 # Among the schedules of most revenue, cost decides before emission does.
@@ -87,8 +88,23 @@ def solve_below(problem: Problem, blend: Blend) -> Solution:
     bulge = float(np.clip(np.max(np.ptp(objectives, axis=0) / blend.scales) / 2, 0.1, 1.0))
     caps = Caps(levels, blend.scales, price=1.0, least_excess=-bulge, most_excess=bulge)
     goal = Goal(_EDGE_WEIGHT / blend.scales, caps)
-    solution = solve_goal(problem, goal, _mix(problem, blend), _precision(problem, blend))
+    start = _mix(problem, blend)._replace(resting=_opposed_columns(problem, blend))
+    solution = solve_goal(problem, goal, start, _precision(problem, blend))
     return solution._replace(relaxed=None)  # it is large, and nothing starts from it
+
+
+def _opposed_columns(problem: Problem, blend: Blend) -> Ints | None:
+    """Charging where the neighbours only discharge, and the reverse.
+
+    Cells that are idle in all stay free: with both directions held, nothing would pin their duals.
+    """
+    if not problem.is_mostly_fleet:
+        return None
+    in_use = np.max([neighbour.x for neighbour in blend.neighbours], axis=0) > _USED_SHARE * problem.span
+    charge, discharge = problem.cohorts.charge, problem.cohorts.discharge
+    return np.append(
+        charge[in_use[discharge] & ~in_use[charge]], discharge[in_use[charge] & ~in_use[discharge]]
+    )
 
 
 def _precision(problem: Problem, blend: Blend) -> Precision:
