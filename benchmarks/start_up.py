@@ -13,7 +13,15 @@ from pathlib import Path
 DEEDEV = (sys.executable, "-m", "deedev_cli")
 OPTIMIZE = (*DEEDEV, "optimize", "10unit")
 # The least that any program pays to run cached numba code.
-ONE_LINE_KERNEL = "import numba\n@numba.njit(cache=True)\ndef one():\n    return 1\none()\n"
+ONE_LINE_KERNEL = """
+import sys, numba
+
+@numba.njit(cache=True)
+def one():
+    return 1
+
+print("called", one(), file=sys.stderr)
+"""
 
 
 def timeline(command: tuple[str, ...], folder: str) -> dict[str, float]:
@@ -30,9 +38,9 @@ def timeline(command: tuple[str, ...], folder: str) -> dict[str, float]:
     return {**marks, "exit": time.perf_counter() - started, "megabytes": usage.ru_maxrss / 1024}
 
 
-def best(command: tuple[str, ...], folder: str) -> dict[str, float]:
-    runs = [timeline(command, folder) for _ in range(5)]
-    return {mark: min(run[mark] for run in runs) for mark in runs[0]}
+def best(command: tuple[str, ...], folder: str, cached: bool = True) -> dict[str, float]:
+    runs = [timeline(command, folder if cached else tempfile.mkdtemp(dir=folder)) for _ in range(5)]
+    return {mark: min(run[mark] for run in runs) for mark in runs[-1]}
 
 
 def bounds_seconds() -> float:
@@ -47,14 +55,14 @@ def bounds_seconds() -> float:
 def main() -> int:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as folder:
-        first, later = timeline(OPTIMIZE, folder), best(OPTIMIZE, folder)
+        first, later = best(OPTIMIZE, folder, cached=False), best(OPTIMIZE, folder)
         heavy, light = (
             best((sys.executable, "-c", f"import {names}"), folder)["exit"]
             for names in ("numba, scipy", "typer, rich")
         )
         helping = best((*DEEDEV, "--help"), folder)["exit"]
         Path(folder, "kernel.py").write_text(ONE_LINE_KERNEL)
-        floor = best((sys.executable, "kernel.py"), folder)["exit"]
+        floor = best((sys.executable, "kernel.py"), folder)["called"]
     bounds = bounds_seconds()
     rows = [
         ("compiling, against a default run", first["searching"] - later["searching"], later["exit"], 3),

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from deedev_cli.model.arrays import Floats, Ints
 from deedev_cli.solver.compiling import inner
+from deedev_cli.solver.search.alignment import aligned_zeros
 
 Records = NDArray[Any]
 Record = Any
@@ -31,8 +32,8 @@ class Pool(NamedTuple):
 
 def new_pool(rows: int, genes: int, blocks: int, tally_fields: int) -> Pool:
     return Pool(
-        genes=np.zeros((rows, genes)),
-        tally=np.zeros((rows, blocks, tally_fields)),
+        genes=aligned_zeros(rows, genes),
+        tally=aligned_zeros(rows, blocks, tally_fields),
         version=np.zeros((rows, blocks), dtype=np.int64),
         objectives=np.zeros((rows, OBJECTIVE_COUNT)),
         violation=np.zeros(rows),

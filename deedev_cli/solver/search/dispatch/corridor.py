@@ -7,6 +7,7 @@ import numpy as np
 from deedev_cli.model.arrays import Floats
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.arrays import fleet_arrays
+from deedev_cli.solver.search.alignment import aligned_zeros, whole_vectors
 from deedev_cli.solver.search.pool import Records, records
 
 # Rows of `Corridor.kwh`, each [period, cohort] and per vehicle. FLOOR and CEILING bound the energy at a
@@ -15,9 +16,6 @@ FLOOR, CEILING, RISE, FALL, RISE_AFTER, FALL_AFTER, TRIP = range(7)
 # Rows of `Corridor.rates`, each [cohort]: grid-side MW of the whole cohort per kWh stored or drawn by each
 # vehicle in one period, and the wear price.
 MW_PER_KWH_STORED, MW_PER_KWH_DRAWN, WEAR_PER_MWH = range(3)
-
-# Empty cohorts fill the last vector, which is quicker than finishing each loop one cohort at a time.
-VECTOR_LANES = 8
 
 
 class Corridor(NamedTuple):
@@ -41,13 +39,12 @@ def build_corridor(scenario: Scenario) -> Corridor:
     _narrow_to_reachable(floor, ceiling, rise, fall)
     after = [change.sum(axis=0) - change.cumsum(axis=0) for change in (rise, fall)]
     thousands = fleet.vehicles / 1000
-    padding = -len(thousands) % VECTOR_LANES
-    kwh = np.pad([floor, ceiling, rise, fall, *after, fleet.trip_kwh], [(0, 0), (0, 0), (0, padding)])
-    rates = np.pad(
-        [thousands / stored_per_kw, thousands / drawn_per_kw, fleet.wear_per_mwh], [(0, 0), (0, padding)]
-    )
+    # Empty cohorts fill the last vector, which is quicker than finishing each loop one cohort at a time.
+    kwh = whole_vectors(np.array([floor, ceiling, rise, fall, *after, fleet.trip_kwh]))
+    rates = whole_vectors(np.array([thousands / stored_per_kw, thousands / drawn_per_kw, fleet.wear_per_mwh]))
     legs = records(2, offset=0, side=0, value=0, pivot_mw=0)
-    return Corridor(kwh, rates, np.zeros_like(kwh[FLOOR]), legs, np.zeros((len(legs), 4, rates.shape[1])))
+    leg_work = aligned_zeros(len(legs), 4, rates.shape[1])
+    return Corridor(kwh, rates, aligned_zeros(*kwh[FLOOR].shape), legs, leg_work)
 
 
 def _narrow_to_reachable(floor: Floats, ceiling: Floats, rise: Floats, fall: Floats) -> None:

@@ -8,6 +8,7 @@ from deedev_cli.model.arrays import Floats, Ints
 from deedev_cli.model.scenario import Scenario
 from deedev_cli.solver.arrays import available_renewable_mw, fleet_arrays, unit_arrays
 from deedev_cli.solver.points import emission_per_h, fuel_cost_per_h
+from deedev_cli.solver.search.alignment import spare_lanes
 from deedev_cli.solver.search.dispatch.corridor import CEILING, FLOOR, build_corridor
 from deedev_cli.solver.search.dispatch.fleet_repair import follow_shares
 from deedev_cli.solver.search.dispatch.problem import Dispatch
@@ -23,8 +24,12 @@ def encode(scenario: Scenario, plain: bool, parameters: Mapping[str, float]) -> 
     shares = np.ones((periods, min(len(scenario.cohorts), 1)))
     fleet_lower, fleet_upper = (-shares, shares) if plain else corridor.kwh[[FLOOR, CEILING]]
     renewable_mw = available_renewable_mw(scenario).sum(axis=1, keepdims=True)
-    lower = np.hstack([np.tile(units.min_mw, (periods, 1)), 0 * renewable_mw, fleet_lower])
-    upper = np.hstack([np.tile(units.max_mw, (periods, 1)), renewable_mw, fleet_upper])
+    # Genes fixed at zero let the cohorts' genes start on a whole vector.
+    filler = np.zeros(
+        (periods, spare_lanes(len(scenario.units) + 1) if scenario.cohorts and not plain else 0)
+    )
+    lower = np.hstack([np.tile(units.min_mw, (periods, 1)), 0 * renewable_mw, filler, fleet_lower])
+    upper = np.hstack([np.tile(units.max_mw, (periods, 1)), renewable_mw, filler, fleet_upper])
     per_mw = _typical_change_per_mw(scenario)
     fleet_is_free = (corridor.kwh[CEILING] - corridor.kwh[FLOOR] > 1e-9).any()
     space = Space(
@@ -48,7 +53,8 @@ def encode(scenario: Scenario, plain: bool, parameters: Mapping[str, float]) -> 
         # Fine moves would otherwise settle just past a limit, where the penalty is next to nothing.
         "surcharge_mw": 0.0 if plain else 0.1,
     }
-    return Dispatch(space, build_grid(scenario, space.block_size, rules), corridor)
+    fleet_start = space.block_size - fleet_lower.shape[1]
+    return Dispatch(space, build_grid(scenario, space.block_size, fleet_start, rules), corridor)
 
 
 def _typical_change_per_mw(scenario: Scenario) -> Floats:
@@ -75,7 +81,7 @@ def decode(
     shares = available_mw / np.maximum(available_mw.sum(axis=1, keepdims=True), 1e-300)
     for row in rows:
         genes = pool.genes[row].reshape(scenario.day.periods, -1)
-        levels_kwh = genes[:, count + 1 :]
+        levels_kwh = genes[:, problem.grid.fleet_start :]
         if scenario.cohorts and not problem.grid.rules["genes_by_cohort"][0]:
             follow_shares(problem.corridor, levels_kwh[:, 0])
             levels_kwh = problem.corridor.levels_kwh

@@ -43,7 +43,7 @@ def _price_end(
 ) -> None:  # fmt: skip
     """Narrow the amounts to what can be stored more (side 1) or less (−1) in a period, and add the loss."""
     amounts, losses, extra_mw = work[AMOUNT_KWH], work[LOSS], work[end]
-    levels, before = genes[period, len(grid.sources) :], genes[period - 1, len(grid.sources) :]
+    levels, before = genes[period, grid.fleet_start :], genes[period - 1, grid.fleet_start :]
     trip, limit = corridor.kwh[TRIP, period], corridor.kwh[RISE if side > 0 else FALL, period]
     rates = corridor.rates
     stored, drawn, wear = rates[MW_PER_KWH_STORED], rates[MW_PER_KWH_DRAWN], rates[WEAR_PER_MWH]
@@ -90,7 +90,7 @@ def _plan(
     for step in range(min(int(leg.offset), 0), max(int(leg.offset), 0)):
         period = (pivot + step) % periods
         levels, limit = (
-            genes[period, len(grid.sources) :],
+            genes[period, grid.fleet_start :],
             corridor.kwh[CEILING if level_side > 0 else FLOOR, period],
         )
         pivot_mw = 0.0
@@ -109,7 +109,7 @@ def _apply(grid: Grid, leg: Record, work: Floats, genes: Floats, pivot: int, sha
     change = share * (leg.side if leg.offset > 0 else -leg.side)
     for step in range(min(int(leg.offset), 0), max(int(leg.offset), 0)):
         period = (pivot + step) % periods
-        levels = genes[period, len(grid.sources) :]
+        levels = genes[period, grid.fleet_start :]
         for k in range(len(amounts)):
             levels[k] += change * amounts[k]
         grid.periods[period].fleet_stale = True

@@ -80,10 +80,10 @@ def _account(
 @inner
 def repair_fleet(grid: Grid, corridor: Corridor, genes: Floats, tally: Floats) -> None:
     periods, by_cohort = len(grid.periods), grid.rules[0].genes_by_cohort
-    midnight = genes[periods - 1, len(grid.sources) :]
+    midnight = genes[periods - 1, grid.fleet_start :]
     whole_day = grid.periods[periods - 1].fleet_stale
     if not by_cohort:
-        follow_shares(corridor, genes[:, len(grid.sources)])
+        follow_shares(corridor, genes[:, grid.fleet_start])
     before_changed = False
     for period in range(periods):
         stale = whole_day or grid.periods[period].fleet_stale
@@ -91,7 +91,7 @@ def repair_fleet(grid: Grid, corridor: Corridor, genes: Floats, tally: Floats) -
         if not (stale or before_changed):
             continue
         grid.periods[period].touched = True
-        levels, before = genes[period, len(grid.sources) :], genes[period - 1, len(grid.sources) :]
+        levels, before = genes[period, grid.fleet_start :], genes[period - 1, grid.fleet_start :]
         if by_cohort:
             before_changed = _hold_levels(corridor, period, levels, before, midnight) or stale
         else:

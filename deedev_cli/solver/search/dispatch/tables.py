@@ -1,6 +1,7 @@
 """The scenario and the working memory, laid out for compiled code.
 
-A candidate's genes come period by period: each unit's MW, the renewable MW used, then the fleet.
+A candidate's genes come period by period: each unit's MW, the renewable MW used, then from `fleet_start`
+the fleet.
 """
 
 from typing import NamedTuple
@@ -36,9 +37,10 @@ class Grid(NamedTuple):
     initial_mw: Floats
     sources: Records
     block_size: int
+    fleet_start: int
 
 
-def build_grid(scenario: Scenario, block_size: int, rules: dict[str, float]) -> Grid:
+def build_grid(scenario: Scenario, block_size: int, fleet_start: int, rules: dict[str, float]) -> Grid:
     units, losses = unit_arrays(scenario), loss_arrays(scenario)
     reserve = scenario.reserve or Reserve()
     step_h, response_h = scenario.day.step_h, reserve.response_minutes / 60
@@ -81,7 +83,9 @@ def build_grid(scenario: Scenario, block_size: int, rules: dict[str, float]) -> 
     )
     sources = records(count + 1, low_mw=0, high_mw=0, knee_mw=0, delivery=1, slope=0, give=0, change_mw=0)
     initial_mw = np.nan_to_num(units.initial_mw)
-    return Grid(unit_table, period_table, rule_table, losses.b_per_mw, initial_mw, sources, block_size)
+    return Grid(
+        unit_table, period_table, rule_table, losses.b_per_mw, initial_mw, sources, block_size, fleet_start
+    )
 
 
 @inner
